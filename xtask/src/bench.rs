@@ -17,6 +17,9 @@ pub(crate) struct Options {
     /// Time a call with and without `binderctl bridge`, and measure nothing else
     #[arg(long)]
     bridge: bool,
+    /// Print the instructions and flash of each function in binder-lite's server
+    #[arg(long)]
+    profile: bool,
 }
 
 fn runner(subcommand: &str) -> Command {
@@ -33,6 +36,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         ("--json", options.json),
         ("--record", options.record),
         ("--bridge", options.bridge),
+        ("--profile", options.profile),
     ];
     let given = flags
         .iter()

@@ -34,8 +34,8 @@ pub(crate) struct Device {
 }
 
 impl Device {
-    /// Runs `image` up to its first step.
-    pub(crate) fn boot(image: &Path) -> Result<Self> {
+    /// Runs `image` up to its first step. QEMU logs every instruction to `trace`, if that is given.
+    pub(crate) fn boot(image: &Path, trace: Option<&Path>) -> Result<Self> {
         install::tools(&[install::QEMU])?;
         let (socket, theirs) = UnixStream::pair()?;
         socket.set_read_timeout(Some(PATIENCE))?;
@@ -48,6 +48,10 @@ impl Device {
             .stdin(OwnedFd::from(theirs.try_clone()?))
             .stdout(OwnedFd::from(theirs))
             .stderr(Stdio::piped());
+        if let Some(trace) = trace {
+            qemu.args(["-singlestep", "-d", "exec,nochain", "-D"])
+                .arg(trace);
+        }
         let mut device = Self {
             socket,
             mailbox: [0; HEAD],

@@ -10,6 +10,7 @@ mod links;
 mod measure;
 mod ours;
 mod peer;
+mod profile;
 mod record;
 mod report;
 mod results;
@@ -36,12 +37,18 @@ struct Options {
     /// Time a call with and without `binderctl bridge`, and measure nothing else
     #[arg(long)]
     bridge: bool,
+    /// Print the instructions and flash of each function in binder-lite's server
+    #[arg(long)]
+    profile: bool,
 }
 
 fn main() -> Result<()> {
     let options = Options::parse();
     if options.bridge {
         return bridge::report();
+    }
+    if options.profile {
+        return profile::report();
     }
     if options.json {
         let systems = Results::measure(Scope::Comparison)?.systems;

@@ -55,7 +55,7 @@ impl Subject {
     pub(crate) fn boot(build: &Build, image: &str, baseline: Baseline) -> Result<Self> {
         let path = build.path(image);
         Ok(Self {
-            device: Rc::new(RefCell::new(Device::boot(&path)?)),
+            device: Rc::new(RefCell::new(Device::boot(&path, None)?)),
             sizes: image::sizes(&path)?,
             baseline,
         })

@@ -17,7 +17,7 @@ fn echo(bench: &BpBench, data: &[u8]) -> Result<()> {
     Ok(())
 }
 
-fn call(bench: &BpBench, method: &str) -> Result<()> {
+pub(crate) fn call(bench: &BpBench, method: &str) -> Result<()> {
     match method {
         "add" => ensure!(
             bench.add(TERMS.0, TERMS.1)? == SUM,

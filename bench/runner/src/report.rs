@@ -7,7 +7,7 @@ use crate::results::{MANY_METHODS, MANY_OBJECTS, OPTS, OURS, PEER, Results, SHAR
 
 const WIRE_TARGETS: [f64; 5] = [32.0, 548.0, 64.0, 60.0, 20.0];
 
-fn row(name: &str, cells: impl IntoIterator<Item = impl ToString>) {
+pub(crate) fn row(name: &str, cells: impl IntoIterator<Item = impl ToString>) {
     let cells: String = cells
         .into_iter()
         .map(|cell| format!(" {:>7} |", cell.to_string()))
@@ -15,7 +15,7 @@ fn row(name: &str, cells: impl IntoIterator<Item = impl ToString>) {
     println!("| {name:<38} |{cells}");
 }
 
-fn heading(name: &str, columns: &[&str]) {
+pub(crate) fn heading(name: &str, columns: &[&str]) {
     println!();
     row(name, columns);
     println!("|{}|{}", "-".repeat(40), "--------:|".repeat(columns.len()));
