@@ -139,7 +139,7 @@ impl Endpoint {
 
     /// Ends every session and starts the link again. The peer sees a reset.
     pub fn restart(self) {
-        self.0.restart_link();
+        self.0.restart_link(LinkError::Restarted);
     }
 
     /// The link's running totals. They read as zeros while a parcel is being written.

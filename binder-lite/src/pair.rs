@@ -188,7 +188,7 @@ impl Link for MemoryLink {
             let end = message.len();
             inbox[..end].copy_from_slice(&message);
             self.counters.frames_received += 1;
-            Event::Message { start: 0, end }
+            Event::Message { len: end }
         } else {
             return Event::Idle;
         };

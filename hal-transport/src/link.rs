@@ -70,12 +70,10 @@ pub enum Event {
     Idle,
     /// Nothing to report yet. The inbox holds bytes that the link needs, so pass the same one next time.
     Partial,
-    /// A message is in `inbox[start..end]`. The inbox is the caller's again.
+    /// A message is in `inbox[..len]`. The inbox is the caller's again.
     Message {
-        /// Offset of the first byte.
-        start: usize,
-        /// Offset past the last byte.
-        end: usize,
+        /// The message's length.
+        len: usize,
     },
     /// The link came up.
     Up {
@@ -101,6 +99,10 @@ pub enum LinkError {
     Protocol,
     /// The port failed or closed.
     Port,
+    /// This side was asked to restart it.
+    Restarted,
+    /// The peer took no message for too long, and this side could not go on without sending one.
+    Stalled,
 }
 
 impl fmt::Display for LinkError {
@@ -115,6 +117,8 @@ impl fmt::Display for LinkError {
             ),
             Self::Protocol => f.write_str("the peer broke the rules of the link format"),
             Self::Port => f.write_str("the port failed or was closed"),
+            Self::Restarted => f.write_str("this side restarted the link"),
+            Self::Stalled => f.write_str("the peer took no message for too long"),
         }
     }
 }

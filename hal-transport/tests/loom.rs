@@ -89,13 +89,7 @@ fn a_message_crosses_the_wrap_and_no_ring_of_the_doorbell_is_lost() {
             match b.poll(NOW, &mut inbox) {
                 Event::Idle | Event::Partial => for_b.wait(),
                 event => {
-                    break assert_eq!(
-                        event,
-                        Event::Message {
-                            start: 0,
-                            end: MAX_MESSAGE
-                        }
-                    );
+                    break assert_eq!(event, Event::Message { len: MAX_MESSAGE });
                 }
             }
         }
@@ -119,7 +113,7 @@ fn a_restart_during_a_read_gives_the_message_or_an_error() {
         let sender = thread::spawn(move || a.restart(NOW, MAX_MESSAGE));
         let mut inbox = [0; MAX_MESSAGE + 8];
         match b.poll(NOW, &mut inbox) {
-            Event::Message { start, end } => assert_eq!(&inbox[start..end], b"a secret"),
+            Event::Message { len } => assert_eq!(&inbox[..len], b"a secret"),
             event => assert_eq!(event, Event::Down(LinkError::PeerReset)),
         }
         sender.join().unwrap();

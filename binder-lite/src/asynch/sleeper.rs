@@ -4,7 +4,7 @@ use core::cell::Cell;
 use core::future::poll_fn;
 use core::task::{Poll, Waker};
 
-use hal_transport::Instant;
+use hal_transport::{Instant, LinkError};
 
 use crate::Transaction;
 use crate::engine::{Core, STALL_MILLIS};
@@ -114,7 +114,7 @@ impl Transaction {
         let deadline = core.clock.now().after(STALL_MILLIS);
         let ready = core.until(deadline, || is_ready().then_some(()));
         if ready.await.is_none() {
-            core.restart_link();
+            core.restart_link(LinkError::Stalled);
         }
     }
 }

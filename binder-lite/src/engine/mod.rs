@@ -249,11 +249,11 @@ impl Core {
     }
 
     /// Gives up on the link's present state. The peer sees a reset.
-    pub(crate) fn restart_link(&self) {
+    pub(crate) fn restart_link(&self, reason: LinkError) {
         if let Ok(mut link) = self.link.try_borrow_mut() {
             link.restart(self.clock.now(), self.tables.max_message);
         }
-        self.lose_link(LinkError::Silent);
+        self.lose_link(reason);
     }
 
     #[inline(never)]

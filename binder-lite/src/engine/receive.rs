@@ -44,7 +44,7 @@ impl Core {
         };
         let event = link.poll(now, inbox);
         drop(link);
-        let Event::Message { start, end } = event else {
+        let Event::Message { len: end } = event else {
             slot.bytes.set(bytes);
             slot.used.set(Use::Free);
             if event == Event::Partial {
@@ -54,7 +54,7 @@ impl Core {
             return self.note(event);
         };
         if serve == Serve::All
-            && let Some(message) = inbox.get(start..end)
+            && let Some(message) = inbox.get(..end)
             && let Some(plain) = Plain::parse(message)
             && let Some((session, target)) = self.clear_way(plain)
             && target.is_ready()
@@ -62,7 +62,7 @@ impl Core {
             slot.flags.set(0);
             slot.fault.set(None);
             slot.session.set(Some(session));
-            slot.start.set(HEADROOM + start + plain.len());
+            slot.start.set(HEADROOM + plain.len());
             slot.end.set(HEADROOM + end);
             self.run_at_once(
                 Held::with_bytes(self, slot, bytes),
@@ -73,7 +73,7 @@ impl Core {
             return Arrival::Served;
         }
         slot.used.set(Use::Free);
-        self.file(slot, bytes, HEADROOM + start, HEADROOM + end, None);
+        self.file(slot, bytes, HEADROOM, HEADROOM + end, None);
         Arrival::Filed
     }
 

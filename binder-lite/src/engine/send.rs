@@ -3,6 +3,7 @@
 use core::cell::Cell;
 
 use aidl_core_nostd::{StatusCode, Writer};
+use hal_transport::LinkError;
 
 use super::slot::wipe;
 use super::{Core, STALL_MILLIS, Serve, SessionRef};
@@ -82,7 +83,7 @@ impl Core {
         let deadline = self.clock.now().after(STALL_MILLIS);
         let attempt = || self.try_send(Some(session), header, fill);
         self.wait(deadline, serve, attempt).unwrap_or_else(|| {
-            self.restart_link();
+            self.restart_link(LinkError::Stalled);
             Err(StatusCode::DEAD_OBJECT)
         })
     }

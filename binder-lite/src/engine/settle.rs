@@ -3,6 +3,7 @@
 //! Dropping a value cannot wait for room on the link, so debts are noted and paid here.
 
 use aidl_core_nostd::Reader;
+use hal_transport::LinkError;
 
 use super::{Core, Phase, STALL_MILLIS, SessionRef, Slot, Use};
 use crate::compact::op;
@@ -65,7 +66,7 @@ impl Core {
         let stall = self.stall.get().unwrap_or(now.after(STALL_MILLIS));
         self.stall.set(Some(stall));
         if now.has_reached(stall) {
-            self.restart_link();
+            self.restart_link(LinkError::Stalled);
         }
         now.has_reached(stall)
     }

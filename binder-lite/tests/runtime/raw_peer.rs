@@ -30,7 +30,7 @@ impl Link for RawLink {
         };
         let end = message.len();
         inbox[..end].copy_from_slice(&message);
-        Event::Message { start: 0, end }
+        Event::Message { len: end }
     }
 
     fn reserve(&mut self) -> Option<&mut [u8]> {

@@ -130,8 +130,8 @@ impl<L: Link> Duel<L> {
                 end.has_sent = false;
                 end.last = end.last.map(|(number, _)| (number, false));
             }
-            Event::Message { start, end: stop } => {
-                let message = &inbox[start..stop];
+            Event::Message { len } => {
+                let message = &inbox[..len];
                 assert!(message.len() <= MESSAGE);
                 let number = number(message, 0, 4) as usize;
                 let sent = peer.sent.get(number).filter(|(sent, _)| sent == message);

@@ -81,7 +81,7 @@ impl Link for ScriptedLink {
                 let end = data.len().min(MESSAGE);
                 inbox.fill(self.dirt);
                 inbox[..end].copy_from_slice(&data[..end]);
-                return Event::Message { start: 0, end };
+                return Event::Message { len: end };
             }
         }
         Event::Idle

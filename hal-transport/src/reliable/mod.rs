@@ -276,7 +276,7 @@ impl<P: Port, M: AsMut<[u8]>, C: Crc32> Link for ReliableLink<P, M, C> {
     fn poll(&mut self, now: Instant, inbox: &mut [u8]) -> Event {
         self.state.now = now;
         let event = match self.receive_at_once(inbox) {
-            Ok(end) => Event::Message { start: 0, end },
+            Ok(end) => Event::Message { len: end },
             Err(arrived) => self.poll_in_full(inbox, arrived),
         };
         if self.has_output() {

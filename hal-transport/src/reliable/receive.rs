@@ -185,7 +185,7 @@ impl<P: Port, M: AsMut<[u8]>, C: Crc32> ReliableLink<P, M, C> {
             Phase::Up if skipped != 0 || self.state.without_inbox => self.state.due |= due::REJECT,
             Phase::Up if len <= self.max_message => {
                 self.accept(control);
-                return Event::Message { start: 0, end: len };
+                return Event::Message { len };
             }
             Phase::Up => {
                 self.start_over();

@@ -19,7 +19,7 @@
 //!
 //! a.reserve().unwrap()[..2].copy_from_slice(b"hi");
 //! a.send(now, 2, false);
-//! assert_eq!(b.poll(now, &mut inbox), Event::Message { start: 0, end: 2 });
+//! assert_eq!(b.poll(now, &mut inbox), Event::Message { len: 2 });
 //! ```
 
 mod connect;

@@ -245,7 +245,7 @@ impl Incoming {
                     (Some(len).filter(|&len| len <= max_message)?, 0)
                 }
             };
-            event = Event::Message { start: 0, end: len };
+            event = Event::Message { len };
             for word in inbox.as_chunks_mut().0.get_mut(have..(len + 3) >> 2)? {
                 if read == written {
                     self.partial = Some((len, have));

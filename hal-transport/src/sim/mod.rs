@@ -18,8 +18,8 @@
 //!         a.reserve().unwrap()[..5].copy_from_slice(b"hello");
 //!         a.send(clock.now(), 5, false);
 //!     }
-//!     if let Event::Message { start, end } = b.poll(clock.now(), &mut inbox_b) {
-//!         break assert_eq!(&inbox_b[start..end], b"hello");
+//!     if let Event::Message { len } = b.poll(clock.now(), &mut inbox_b) {
+//!         break assert_eq!(&inbox_b[..len], b"hello");
 //!     }
 //! }
 //! ```

@@ -76,9 +76,7 @@ impl End {
 
     async fn next(&mut self) -> Seen {
         poll_fn(|context| match self.0.poll(NOW, &mut self.1) {
-            Event::Message { start, end } => {
-                Poll::Ready(Seen::Message(self.1[start..end].to_vec()))
-            }
+            Event::Message { len } => Poll::Ready(Seen::Message(self.1[..len].to_vec())),
             Event::Up { max_message } => Poll::Ready(Seen::Up(max_message)),
             Event::Down(error) => Poll::Ready(Seen::Down(error)),
             Event::Idle | Event::Partial => {

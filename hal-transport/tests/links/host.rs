@@ -43,7 +43,7 @@ fn echo(link: impl Link) -> LinkError {
     let (mut link, mut inbox) = connect(link);
     loop {
         match next_event(&mut link, &mut inbox) {
-            Event::Message { start, end } => send(&mut link, &inbox[start..end]),
+            Event::Message { len: end } => send(&mut link, &inbox[..end]),
             Event::Down(error) => return error,
             event => panic!("unexpected {event:?}"),
         }
@@ -55,10 +55,10 @@ fn call_with_many_sizes(link: impl Link) -> impl Link {
     for len in (0..600).chain([MAX_MESSAGE]) {
         let message: Vec<u8> = (0..len).map(|i| (i * len / 3) as u8).collect();
         send(&mut link, &message);
-        let Event::Message { start, end } = next_event(&mut link, &mut inbox) else {
+        let Event::Message { len: end } = next_event(&mut link, &mut inbox) else {
             panic!("no reply to {len} bytes");
         };
-        assert_eq!(inbox[start..end], message);
+        assert_eq!(inbox[..end], message);
     }
     assert_eq!(link.counters().retransmissions, 0);
     link

@@ -65,7 +65,7 @@ impl End {
                 inbox.iter_mut().take(64).for_each(|byte| *byte = 0xEE);
                 None
             }
-            Event::Message { start, end } => Some(Seen::Message(inbox[start..end].to_vec())),
+            Event::Message { len } => Some(Seen::Message(inbox[..len].to_vec())),
             Event::Up { max_message } => Some(Seen::Up(max_message)),
             Event::Down(error) => Some(Seen::Down(error)),
         };

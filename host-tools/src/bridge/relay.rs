@@ -72,9 +72,9 @@ impl Relay {
         self.busy = true;
         for _ in 0..BATCH {
             match self.device.link().poll(SystemClock.now(), &mut self.inbox) {
-                Event::Message { start, end } => {
-                    let packet = Packet::copy(&self.inbox[start..end]);
-                    self.inbox[start..end].fill(0);
+                Event::Message { len } => {
+                    let packet = Packet::copy(&self.inbox[..len]);
+                    self.inbox[..len].fill(0);
                     (self.tap.borrow_mut()).message(Direction::FromDevice, &packet.bytes);
                     self.take_from_device(packet, hub);
                 }

@@ -191,7 +191,7 @@ fn shared_memory_pads_a_message_with_zeros() {
         links[0].reserve().unwrap()[..len].fill(1);
         links[0].send(now, len, false);
         let arrived = links[1].poll(now, &mut inbox);
-        assert_eq!(arrived, Event::Message { start: 0, end: len });
+        assert_eq!(arrived, Event::Message { len });
         assert!(!has_mark(&bytes_of(region.as_ref())));
     }
 }

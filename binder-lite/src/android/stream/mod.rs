@@ -305,7 +305,7 @@ impl<P: Port, const N: usize, const PORTS: usize, const OBJECTS: usize> Link
                 let result = self.poll_session(inbox);
                 if let Some(Some(end)) = self.check(result) {
                     self.counters.frames_received = self.counters.frames_received.wrapping_add(1);
-                    return Event::Message { start: 0, end };
+                    return Event::Message { len: end };
                 }
             }
             State::Failed(error) => {

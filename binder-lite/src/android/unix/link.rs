@@ -109,7 +109,7 @@ impl Link for UnixLink {
         };
         room.copy_from_slice(&packet.bytes);
         self.counters.frames_received = self.counters.frames_received.wrapping_add(1);
-        Event::Message { start: 0, end }
+        Event::Message { len: end }
     }
 
     fn reserve(&mut self) -> Option<&mut [u8]> {

@@ -256,8 +256,8 @@ fn call(name: &str) -> Result<()> {
             .for_each(|link| _ = link.poll(SystemClock.now(), &mut inbox));
         while !players.iter().all(|player| player.is_finished()) {
             match links[0].poll(SystemClock.now(), &mut inbox) {
-                Event::Message { start, end } => {
-                    let message = &with_binders_listed(&inbox[start..end])?.bytes;
+                Event::Message { len } => {
+                    let message = &with_binders_listed(&inbox[..len])?.bytes;
                     links[1].reserve().context("no room")?[..message.len()]
                         .copy_from_slice(message);
                     links[1].send(SystemClock.now(), message.len(), false);
