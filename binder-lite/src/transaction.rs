@@ -86,7 +86,7 @@ impl Transaction {
     #[inline(always)]
     pub fn reply_last(&mut self, fill: &mut dyn FnMut(&mut Writer<'_>)) -> Result<(), StatusCode> {
         self.release_args();
-        self.answer(0, Serve::WhenCrowded, fill)
+        self.answer(0, Serve::WhenStuck, fill)
     }
 
     /// Answers with what `fill` writes and no status before it, as built-in transactions do.
@@ -182,8 +182,8 @@ impl Transaction {
         self.release_args();
         // A failure to answer has been passed to the caller, or has ended its session.
         let _ = match result {
-            Ok(()) => self.answer(0, Serve::WhenCrowded, &mut write_nothing),
-            Err(status) => self.answer(flag::WHOLE, Serve::WhenCrowded, &mut |writer| {
+            Ok(()) => self.answer(0, Serve::WhenStuck, &mut write_nothing),
+            Err(status) => self.answer(flag::WHOLE, Serve::WhenStuck, &mut |writer| {
                 crate::refusal::write(status, self.unread.get(), writer);
             }),
         };

@@ -103,9 +103,10 @@ impl<'a> Call<'a> {
     /// Makes the call, serving the endpoint meanwhile.
     pub(super) fn block(mut self, fill: Fill<'_>) -> Result<Message, StatusCode> {
         let core = self.core;
-        let serve = match self.oneway {
-            true => Serve::WhenCrowded,
-            false => Serve::All,
+        let serve = match (self.oneway, self.target) {
+            (true, Target::Local(_)) => Serve::WhenCrowded,
+            (true, _) => Serve::WhenStuck,
+            (false, _) => Serve::All,
         };
         let result = core.wait_for_caller(serve, || self.advance(true, fill));
         result.unwrap_or(Err(StatusCode::TIMED_OUT))

@@ -16,7 +16,10 @@ use crate::{Binder, Transaction};
 pub(crate) enum Serve {
     /// None: a handler is in the middle of its reply.
     Never,
-    /// Only to free a slot, so that two sides that both wait for room cannot lock.
+    /// Only to free a slot while the link has no room, so that two sides that both wait for room
+    /// cannot lock. Once it has, the message that waits goes first.
+    WhenStuck,
+    /// Only to free a slot.
     WhenCrowded,
     /// Only those that can be answered without blocking.
     WithRoom,
@@ -122,6 +125,7 @@ impl Core {
         let calling = hooks.is_some_and(|hooks| hooks.is_calling());
         let local = slot.session.get().is_some_and(SessionRef::is_local);
         if serve == Serve::WhenCrowded && !crowded
+            || serve == Serve::WhenStuck && (!crowded || self.has_room())
             || !local && !self.is_settled() && hooks.is_some_and(|hooks| hooks.awaits_release())
         {
             return Verdict::Hold;
@@ -138,9 +142,12 @@ impl Core {
         let nested = slot.flags.get() & flag::NESTED != 0 || local && self.depth.get() > 0;
         if ready {
             Verdict::Run
+        } else if !calling {
+            // Whatever is in the way does not wait for the peer, and so will end.
+            Verdict::Hold
         } else if nested || self.depth.get() >= self.max_depth {
             Verdict::Refuse(StatusCode::TOO_DEEP)
-        } else if crowded && calling {
+        } else if crowded {
             // The slot is needed for the reply that a busy handler waits for.
             Verdict::Refuse(StatusCode::NO_BUFFER)
         } else {

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 
 use binder_lite::transport::{Counters, Event};
-use binder_lite::{Binder, Clock, Endpoint, Instant, Link, memory};
+use binder_lite::{Binder, Clock, Endpoint, Instant, Link, Storage, memory};
 
 use crate::support::*;
 
@@ -13,6 +13,8 @@ struct Wire {
     arriving: RefCell<VecDeque<Vec<u8>>>,
     sent: RefCell<Vec<Vec<u8>>>,
     full: Cell<bool>,
+    /// The last message to arrive acknowledges what fills the link.
+    drains: Cell<bool>,
     now: Cell<Instant>,
 }
 
@@ -28,9 +30,12 @@ impl Link for RawLink {
         let Some(message) = (!inbox.is_empty()).then(|| arriving.pop_front()).flatten() else {
             return Event::Idle;
         };
-        let end = message.len();
-        inbox[..end].copy_from_slice(&message);
-        Event::Message { len: end }
+        if arriving.is_empty() && self.0.drains.get() {
+            self.0.full.set(false);
+        }
+        let len = message.len();
+        inbox[..len].copy_from_slice(&message);
+        Event::Message { len }
     }
 
     fn reserve(&mut self) -> Option<&mut [u8]> {
@@ -85,9 +90,13 @@ fn closed(key: u8) -> [Vec<u8>; 1] {
 impl Peer {
     /// Session A knows `root` as object 0, and session B as object 1.
     fn new(root: Binder) -> Self {
+        Self::with_memory(root, memory![message = 128])
+    }
+
+    fn with_memory(root: Binder, memory: impl Storage + 'static) -> Self {
         let wire = leak(Wire::default());
         let link = RawLink(wire, [0; 128], Counters::default());
-        let peer = Self(wire, Endpoint::leak(memory![message = 128], link, wire));
+        let peer = Self(wire, Endpoint::leak(memory, link, wire));
         peer.1.set_root(root);
         for (key, id) in [(A, 0), (B, 1)] {
             let uid_1000_pid_7 = [0xc0 | key, 0, 0, 0xe9, 0x07, 7];
@@ -216,4 +225,36 @@ fn a_peer_that_calls_and_never_listens_cannot_grow_the_stack() {
     assert!(highest.get() - lowest.get() < 64 * 1024);
     assert_eq!(peer.0.now.get().as_millis(), 10_000);
     assert_eq!(peer.1.usage(), binder_lite::Usage::default());
+}
+
+#[test]
+fn a_call_that_brings_room_for_the_last_reply_waits_its_turn() {
+    let memory = memory![message = 128, buffers = 1, proxies = 0, calls = 0];
+    let peer = Peer::with_memory(object(|_| Ok(())), memory);
+    peer.0.full.set(true);
+    peer.0.drains.set(true);
+    peer.0.arriving.borrow_mut().push_back(vec![A, 0, 0, 1]);
+    assert_eq!(peer.send(&[&[B, 0, 1, 1]]), [[0x80, 0], [0x82, 0]]);
+}
+
+#[test]
+fn a_reply_that_waits_for_room_is_not_overtaken() {
+    let memory = memory![message = 128, buffers = 1];
+    let peer = Peer::with_memory(object(|_| Ok(())), memory);
+    peer.0.full.set(true);
+    peer.0.drains.set(true);
+    peer.0.arriving.borrow_mut().push_back(vec![A, 0, 0, 1]);
+    assert_eq!(peer.send(&[&[B, 0, 1, 1]]), [[0x80, 0], [0x82, 0]]);
+}
+
+#[test]
+fn a_call_that_arrives_while_a_handler_polls_waits_its_turn() {
+    let memory = memory![message = 128, buffers = 2, proxies = 0, calls = 0];
+    let poller = object(|call| {
+        call.caller().endpoint().poll();
+        Ok(())
+    });
+    let peer = Peer::with_memory(poller, memory);
+    peer.0.arriving.borrow_mut().push_back(vec![A, 0, 0, 1]);
+    assert_eq!(peer.send(&[&[B, 0, 1, 1]]), [[0x80, 0], [0x82, 0]]);
 }
