@@ -12,6 +12,13 @@ pub trait Sequence<'a>: Sized {
 
     /// Writes each value in turn.
     fn write_all(&self, writer: &mut Writer<'_>);
+
+    /// What [`write_all`](Self::write_all) would write, if that is always one word.
+    #[doc(hidden)]
+    #[inline]
+    fn as_lone_word(&self) -> Option<u32> {
+        None
+    }
 }
 
 impl<'a, V: Value<'a>> Sequence<'a> for V {
@@ -25,6 +32,11 @@ impl<'a, V: Value<'a>> Sequence<'a> for V {
     #[inline]
     fn write_all(&self, writer: &mut Writer<'_>) {
         self.write(writer);
+    }
+
+    #[inline]
+    fn as_lone_word(&self) -> Option<u32> {
+        self.as_word()
     }
 }
 

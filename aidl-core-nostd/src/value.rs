@@ -20,6 +20,13 @@ pub trait Value<'a>: Clone + 'a {
     /// Writes this value.
     fn write(&self, writer: &mut Writer<'_>);
 
+    /// What [`write`](Self::write) would write, if that is always one word.
+    #[doc(hidden)]
+    #[inline]
+    fn as_word(&self) -> Option<u32> {
+        None
+    }
+
     /// Reads the `@nullable` form. Strings and arrays mark a null with -1.
     #[doc(hidden)]
     #[inline]
@@ -66,6 +73,12 @@ macro_rules! words {
             fn write(&self, writer: &mut Writer<'_>) {
                 let $value = *self;
                 writer.write_i32($to_word);
+            }
+
+            #[inline]
+            fn as_word(&self) -> Option<u32> {
+                let $value = *self;
+                Some(i32::cast_unsigned($to_word))
             }
         }
     )*};

@@ -7,7 +7,7 @@ use core::{fmt, mem, ptr};
 use aidl_core_nostd::StatusCode;
 
 use crate::client::Import;
-use crate::engine::Core;
+use crate::engine::{CLIENT, Core};
 use crate::{Interface, Transaction};
 
 /// What a [`Binder`] points at: an object's count, and the way to the rest of it.
@@ -92,6 +92,12 @@ impl Anchor {
         self.epoch.set(self.epoch.get().wrapping_add(1));
     }
 
+    /// A local object's interface.
+    #[inline]
+    pub(crate) fn interface(&self) -> Option<&'static Interface> {
+        self.interface.get()
+    }
+
     #[inline]
     pub(crate) fn is_ready(&self) -> bool {
         self.owner.get().is_none_or(Owner::is_ready)
@@ -146,13 +152,20 @@ impl Binder {
     }
 
     pub(crate) fn import(&self) -> Option<&'static Import> {
-        self.owner()?.import()
+        self.owner().filter(|_| CLIENT.is_used())?.import()
     }
 
-    #[inline]
-    pub(crate) fn enter_oneway(&self) -> OnewayTurn {
-        self.0.oneways.set(self.0.oneways.get().wrapping_add(1));
-        OnewayTurn(self.0)
+    /// Notes that one of the object's handlers starts.
+    #[inline(always)]
+    pub(crate) fn enter(&self, oneway: bool) -> Turn {
+        let oneway = u8::from(oneway);
+        (self.0.oneways).set(self.0.oneways.get().wrapping_add(oneway));
+        Turn(self.0, oneway)
+    }
+
+    #[inline(always)]
+    pub(crate) fn dispatch(&self, transaction: &mut Transaction) -> Result<(), StatusCode> {
+        (self.owner().ok_or(StatusCode::DEAD_OBJECT)?).dispatch(transaction)
     }
 }
 
@@ -239,13 +252,15 @@ impl fmt::Debug for Weak {
     }
 }
 
-/// Holds back an object's next oneway transaction until it is dropped.
-pub(crate) struct OnewayTurn(&'static Anchor);
+/// A running handler. A oneway one counts 1, which holds back the object's next until it is dropped.
+pub(crate) struct Turn(&'static Anchor, u8);
 
-impl Drop for OnewayTurn {
+impl Drop for Turn {
     #[inline]
     fn drop(&mut self) {
-        self.0.oneways.set(self.0.oneways.get().wrapping_sub(1));
+        self.0
+            .oneways
+            .set(self.0.oneways.get().wrapping_sub(self.1));
     }
 }
 

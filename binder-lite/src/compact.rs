@@ -217,8 +217,7 @@ impl Header {
                 [(Kind::Reply as u8) << KIND_SHIFT | self.session, call as u8];
             return Some(2);
         }
-        // A copy, so that the usual header need never be in memory.
-        Self::write_any(&{ *self }, message)
+        self.write_any(message)
     }
 
     #[inline(never)]
@@ -262,9 +261,13 @@ impl Plain {
         if plain.is_oneway() {
             plain.0 = plain.0 & 0xff | plain.0 >> 8 << 16;
         }
-        // Neither a reply nor a control message, with no flags, no table and no long field.
-        let is_short = plain.0 & 0x8080_80b0 == 0 && plain.session() != LONG_SESSION;
-        (is_short && plain.code() != 0).then_some(plain)
+        // The first byte is checked against the target's.
+        (plain.0 & 0x8080_8000 == 0 && plain.code() != 0).then_some(plain)
+    }
+
+    /// Whether the first byte can hold a session's `key`, in a call and in its reply.
+    pub(crate) fn can_name(key: u8) -> bool {
+        key | 1 < LONG_SESSION
     }
 
     #[inline(always)]
@@ -272,9 +275,10 @@ impl Plain {
         self.0 & Self::ONEWAY != 0
     }
 
+    /// Without the bit that makes it oneway. The header is plain only if this is a session's key.
     #[inline(always)]
-    pub(crate) fn session(self) -> u8 {
-        self.0 as u8 & LONG_SESSION
+    pub(crate) fn first_byte(self) -> u8 {
+        (self.0 & !Self::ONEWAY) as u8
     }
 
     #[inline(always)]
@@ -297,6 +301,23 @@ impl Plain {
     pub(crate) fn len(self) -> usize {
         4 - usize::from(self.is_oneway())
     }
+}
+
+/// Writes the reply to a [`Plain`] call with at most one word, and returns its length if it fits.
+#[inline(always)]
+pub(crate) fn write_plain_reply(
+    message: &mut [u8],
+    session: u8,
+    call: u8,
+    word: Option<u32>,
+) -> Option<usize> {
+    let [first, second, parcel @ ..] = message.first_chunk_mut::<6>()?;
+    (*first, *second) = ((Kind::Reply as u8) << KIND_SHIFT | session, call);
+    let Some(word) = word else {
+        return Some(2);
+    };
+    *parcel = word.to_le_bytes();
+    Some(6)
 }
 
 /// A message taken apart.

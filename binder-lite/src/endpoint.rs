@@ -2,7 +2,7 @@
 
 use core::{fmt, ptr};
 
-use aidl_core_nostd::StatusCode;
+use aidl_core_nostd::{StatusCode, Writer};
 use hal_transport::{Clock, Counters, Instant, Link, LinkError};
 
 use crate::compact::{Header, MAX_HEADER, op};
@@ -117,8 +117,7 @@ impl Endpoint {
 
     /// Who made the call whose handler is running, if one is.
     pub fn caller(self) -> Option<Caller> {
-        let current = self.0.current.get()?;
-        Some(Caller::new(self.0, current.session))
+        Some(Caller::new(self.0, self.0.caller.get()?))
     }
 
     /// The time on the endpoint's clock.
@@ -158,7 +157,8 @@ impl Endpoint {
             return 0;
         }
         let header = Header::control(0, op::LOG, [bytes.len() as u32, 0, 0]);
-        match (self.0).try_send(None, &header, &mut |writer| writer.write_padded(bytes)) {
+        let fill = &mut |writer: &mut Writer<'_>| writer.write_padded(bytes);
+        match self.0.send_on_link(&header, None, fill) {
             Some(Ok(())) => bytes.len(),
             _ => 0,
         }

@@ -52,12 +52,12 @@ impl Address {
 
 fn incoming<'a>(reader: &Reader<'a>) -> Option<(&'a Held, SessionRef)> {
     let held = (reader.context() as &dyn Any).downcast_ref::<Held>()?;
-    Some((held, held.slot.session.get()?))
+    Some((held, held.slot().session.get()?))
 }
 
 fn outgoing<'a>(writer: &Writer<'a>) -> Option<(&'a Outgoing, SessionRef)> {
     let outgoing = writer.context().downcast_ref::<Outgoing>()?;
-    Some((outgoing, outgoing.session?))
+    Some((outgoing, outgoing.session))
 }
 
 impl Binder {
@@ -75,13 +75,13 @@ impl Binder {
         let word = held.word_at(at).ok_or(StatusCode::BAD_TYPE)?;
         if !session.is_open() {
             reader.read_padded(12)?;
-            return Ok(Some(held.core.client()?.imports.dead()));
+            return Ok(Some(held.core().client()?.imports.dead()));
         }
         let address = Address::read_binder(reader, session)?;
         let unlisted = session.peer_has(traits::UNLISTED);
         if unlisted {
-            held.slot.mark(word);
-        } else if !held.slot.is_marked(word) {
+            held.slot().mark(word);
+        } else if !held.slot().is_marked(word) {
             return Err(StatusCode::BAD_TYPE);
         }
         let stability = reader.read_u32()?;
@@ -89,17 +89,17 @@ impl Binder {
             return Err(StatusCode::BAD_TYPE);
         }
         let binder = match address {
-            Address::Own(id) => (held.core.tables.exports.get(session, id))
+            Address::Own(id) => (held.core().tables.exports.get(session, id))
                 .and_then(|export| export.binder.get())
                 .ok_or(StatusCode::BAD_VALUE)?,
             Address::Peer(id) => {
-                let imports = &held.core.client()?.imports;
+                let imports = &held.core().client()?.imports;
                 match imports.pin(held, session, id, stability as u8) {
                     Some(binder) => binder,
                     None if !unlisted => return Err(StatusCode::NO_MEMORY),
                     // Only reading on finds the binders after this one, which must be released too.
                     None => {
-                        held.slot.fault.set(Some(StatusCode::NO_MEMORY));
+                        held.slot().fault.set(Some(StatusCode::NO_MEMORY));
                         return Ok(Some(imports.dead()));
                     }
                 }
@@ -141,10 +141,10 @@ impl Binder {
         if !session.is_local() && !session.peer_has(traits::FILES) {
             return Err(StatusCode::FDS_NOT_ALLOWED);
         }
-        let listed = (held.word_at(at)).is_some_and(|word| held.slot.is_marked(word));
+        let listed = (held.word_at(at)).is_some_and(|word| held.slot().is_marked(word));
         match Address::read_any(reader, session)? {
             Some(Address::Peer(id)) if listed && id & object::FILE_ID != 0 => {
-                let imports = &held.core.client()?.imports;
+                let imports = &held.core().client()?.imports;
                 (imports.pin(held, session, id, 0)).ok_or(StatusCode::NO_MEMORY)
             }
             _ => Err(StatusCode::BAD_TYPE),
@@ -170,7 +170,6 @@ impl Binder {
     /// Counts one reference as sent by `writer`, and returns the options and id that name it.
     fn count_sent(&self, writer: &Writer<'_>) -> Result<(u32, u32), StatusCode> {
         let (outgoing, session) = outgoing(writer).ok_or(StatusCode::INVALID_OPERATION)?;
-        outgoing.counted.set(true);
         match self.import() {
             Some(import) if !session.is_local() => {
                 let theirs = session.own_options() ^ object::OF_CLIENT ^ object::OF_SERVER;

@@ -8,7 +8,7 @@ use embassy_futures::yield_now;
 use embedded_hal_async::delay::DelayNs;
 
 use crate::Endpoint;
-use crate::engine::{Core, Serve};
+use crate::engine::{Core, RUNNER, Serve, earliest};
 
 /// Leaves the endpoint to blocking callers when the runner is dropped.
 struct Running(&'static Core);
@@ -16,7 +16,6 @@ struct Running(&'static Core);
 impl Drop for Running {
     fn drop(&mut self) {
         self.0.runner.set(None);
-        self.0.has_runner.set(false);
     }
 }
 
@@ -30,10 +29,7 @@ impl Endpoint {
         loop {
             let worked = poll_fn(|context| Poll::Ready(core.turn(context.waker()))).await;
             let changed = core.stirred.take() || worked;
-            let deadline = match (core.wake_sleepers(changed), core.wake_at()) {
-                (Some(caller), Some(link)) => Some(caller.earlier(link)),
-                (caller, link) => caller.or(link),
-            };
+            let deadline = earliest(core.wake_sleepers(changed), core.wake_at());
             if worked {
                 yield_now().await;
                 continue;
@@ -62,8 +58,8 @@ impl Endpoint {
 
 impl Core {
     fn turn(&'static self, waker: &Waker) -> bool {
+        RUNNER.start_using();
         self.runner.set(Some(waker.clone()));
-        self.has_runner.set(true);
         // Before the poll, so that a byte that comes in between is not slept through.
         if let Ok(mut link) = self.link.try_borrow_mut() {
             link.register(waker);

@@ -7,7 +7,7 @@ use core::task::{Poll, Waker};
 use hal_transport::{Instant, LinkError};
 
 use crate::Transaction;
-use crate::engine::{Core, STALL_MILLIS};
+use crate::engine::{Core, Outgoing, STALL_MILLIS, earliest};
 
 /// One waiting future.
 #[derive(Default)]
@@ -82,7 +82,7 @@ impl Core {
     /// Wakes the futures that may get on, and returns the earliest deadline of the rest.
     pub(super) fn wake_sleepers(&self, changed: bool) -> Option<Instant> {
         let now = self.clock.now();
-        let mut earliest: Option<Instant> = None;
+        let mut next = None;
         for sleeper in self.tables.sleepers {
             let Some(deadline) = sleeper.deadline.get() else {
                 continue;
@@ -94,23 +94,19 @@ impl Core {
                 waker.wake();
             }
             if !due {
-                earliest = Some(earliest.map_or(deadline, |it| it.earlier(deadline)));
+                next = earliest(next, Some(deadline));
             }
         }
-        earliest
+        next
     }
 }
 
 impl Transaction {
     /// Waits until an answer can be given without blocking. Await nothing else before giving it.
     pub async fn ready(&self) {
-        let (core, session) = (self.core, self.session);
-        let is_ready = || {
-            self.current().call.is_none()
-                || session.is_local()
-                || !session.is_open()
-                || core.has_room()
-        };
+        let Outgoing { core, session } = self.back;
+        let is_ready =
+            || !self.owes_answer() || session.is_local() || !session.is_open() || core.has_room();
         let deadline = core.clock.now().after(STALL_MILLIS);
         let ready = core.until(deadline, || is_ready().then_some(()));
         if ready.await.is_none() {

@@ -8,12 +8,12 @@ use core::task::{Poll, Waker};
 use aidl_core_nostd::StatusCode;
 use embassy_futures::select::select_array;
 
-use crate::binder::OnewayTurn;
+use crate::binder::Turn;
 use crate::{Binder, Transaction};
 
 struct Job {
     transaction: Transaction,
-    _turn: Option<OnewayTurn>,
+    _turn: Turn,
     /// Keeps the object until its handler has finished.
     _target: Binder,
 }
@@ -34,7 +34,7 @@ impl Drop for Shift<'_> {
     fn drop(&mut self) {
         self.job.transaction.abandon();
         self.desk.taken.set(false);
-        self.job.transaction.core.notify();
+        self.job.transaction.back.core.notify();
     }
 }
 
@@ -70,7 +70,7 @@ impl<const N: usize> Workers<N> {
         let desk = desk.ok_or(StatusCode::TOO_DEEP)?;
         desk.taken.set(true);
         desk.job.set(Some(Job {
-            _turn: transaction.is_oneway().then(|| target.enter_oneway()),
+            _turn: target.enter(transaction.is_oneway()),
             transaction: transaction.detach(),
             _target: target,
         }));
@@ -103,7 +103,7 @@ impl<const N: usize> Workers<N> {
             .await;
             let mut shift = Shift { job, desk };
             let transaction = &mut shift.job.transaction;
-            let (core, mut current) = (transaction.core, Some(transaction.current()));
+            let (core, mut current) = (transaction.back.core, transaction.current());
             let mut handling = pin!(async {
                 let result = handler(transaction).await;
                 transaction.release_args();
@@ -112,9 +112,9 @@ impl<const N: usize> Workers<N> {
             });
             // The handler is the current one only while it is being polled.
             poll_fn(|context| {
-                let outer = core.current.replace(current);
+                let outer = core.switch_to(current);
                 let poll = handling.as_mut().poll(context);
-                current = core.current.replace(outer);
+                current = core.switch_to(outer);
                 poll
             })
             .await;

@@ -4,10 +4,11 @@ use core::ptr;
 
 use aidl_core_nostd::{StatusCode, Writer};
 
+use super::loopback::loop_back;
 use super::{Client, Import, Pending, all_held};
 use crate::codes::{FLAG_CLEAR_BUF, FLAG_ONEWAY, is_method};
 use crate::compact::{Header, flag, object, op, traits};
-use crate::engine::{Core, Fill, Serve, SessionRef};
+use crate::engine::{Core, Fill, Outgoing, Serve, SessionRef};
 use crate::{Binder, Interface, Message};
 
 #[derive(Clone, Copy)]
@@ -85,7 +86,7 @@ impl<'a> Call<'a> {
         // The parcel may need an entry that a peer has already let go of.
         core.tables.exports.reap();
         client.calling.set(client.calling.get().wrapping_add(1));
-        let current = core.current.get().filter(|it| it.session == session);
+        let from_handler = core.caller.get() == Some(session);
         Ok(Self {
             core,
             client,
@@ -95,7 +96,7 @@ impl<'a> Call<'a> {
             code: 0,
             flags: 0,
             oneway: false,
-            parent: current.and_then(|current| current.call),
+            parent: core.unanswered.get().filter(|_| from_handler),
             pending: None,
         })
     }
@@ -116,7 +117,7 @@ impl<'a> Call<'a> {
     pub(super) async fn run(mut self, fill: Fill<'_>) -> Result<Message, StatusCode> {
         let core = self.core;
         // Handlers that all hold a buffer and all wait for one would never finish.
-        let impatient = core.current.get().is_some();
+        let impatient = core.caller.get().is_some();
         let result = core.until(core.deadline(), || self.advance(impatient, fill));
         result.await.unwrap_or(Err(StatusCode::TIMED_OUT))
     }
@@ -145,6 +146,7 @@ impl<'a> Call<'a> {
     /// Gives `None` if there is no room yet.
     fn send(&mut self, fill: Fill<'_>) -> Option<Result<(), StatusCode>> {
         let (core, session) = (self.core, self.session);
+        let to = Outgoing { core, session };
         let vacancy = match self.client.vacancy(session) {
             _ if self.oneway => None,
             None if self.client.call_capacity() == 0 => return Some(Err(StatusCode::NO_MEMORY)),
@@ -153,11 +155,9 @@ impl<'a> Call<'a> {
         };
         let call = vacancy.map(|(_, id)| id);
         let sent = match self.target {
-            Target::Root => core.try_send(Some(session), &self.header(call, 0, 0), fill)?,
+            Target::Root => to.try_send(&self.header(call, 0, 0), fill)?,
             Target::Remote(import) => self.send_remote(import, call, fill)?,
-            Target::Local(binder) => {
-                (self.client).loop_back(core, Some(binder), &self.header(call, 0, 0), fill)?
-            }
+            Target::Local(binder) => loop_back(&to, Some(binder), &self.header(call, 0, 0), fill)?,
         };
         if let (Ok(()), Some((pending, id))) = (sent, vacancy) {
             pending.begin(session, id);
@@ -173,6 +173,7 @@ impl<'a> Call<'a> {
         fill: Fill<'_>,
     ) -> Option<Result<(), StatusCode>> {
         let (core, session) = (self.core, self.session);
+        let to = Outgoing { core, session };
         // The bridge itself answers for a file descriptor.
         if session.peer_has(traits::NESTED_ONLY)
             && self.parent.is_none()
@@ -181,26 +182,26 @@ impl<'a> Call<'a> {
             return Some(Err(StatusCode::WOULD_BLOCK));
         }
         let Some(token) = self.token else {
-            return core.try_send(Some(session), &self.header(call, import.id(), 0), fill);
+            return to.try_send(&self.header(call, import.id(), 0), fill);
         };
         let write_token = |writer: &mut Writer<'_>| writer.write_str(token.descriptor());
         if session.peer_has(traits::WHOLE_TOKENS) {
             let header = self.header(call, import.id(), flag::WHOLE);
-            return core.try_send(Some(session), &header, &mut |writer| {
+            return to.try_send(&header, &mut |writer: &mut Writer<'_>| {
                 write_token(writer);
-                fill(writer);
+                fill.fill(writer);
             });
         }
         let same =
             |told: &Interface| ptr::eq(told, token) || told.descriptor() == token.descriptor();
         if !import.token.get().is_some_and(same) {
             let header = Header::control(session.key(), op::TOKEN, [import.id(), 0, 0]);
-            if let Err(status) = core.try_send(Some(session), &header, &mut { write_token })? {
+            if let Err(status) = to.try_send(&header, &mut { write_token })? {
                 return Some(Err(status));
             }
             import.token.set(Some(token));
         }
-        core.try_send(Some(session), &self.header(call, import.id(), 0), fill)
+        to.try_send(&self.header(call, import.id(), 0), fill)
     }
 
     fn header(&self, call: Option<u32>, target: u32, flags: u8) -> Header {

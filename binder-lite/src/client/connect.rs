@@ -8,7 +8,7 @@ use super::call::Call;
 use super::{Client, FromBinder};
 use crate::Endpoint;
 use crate::compact::{op, traits};
-use crate::engine::{Core, Phase, Serve, SessionRef, Slot, Use};
+use crate::engine::{Core, Phase, Serve, SessionRef, Slot, Use, write_nothing};
 
 /// A session that this side opened.
 ///
@@ -23,7 +23,7 @@ impl Session {
     ///
     /// It fails with `NAME_NOT_FOUND` if there is none, and `BAD_TYPE` if it has another interface.
     pub fn root<P: FromBinder>(&self) -> Result<P, StatusCode> {
-        let reply = Call::root(self.core, self.session)?.block(&mut |_| {})?;
+        let reply = Call::root(self.core, self.session)?.block(&mut write_nothing)?;
         let root = reply.into_binder()?;
         root.ok_or(StatusCode::NAME_NOT_FOUND)?.cast()
     }
@@ -31,7 +31,7 @@ impl Session {
     /// As [`root`](Self::root).
     pub async fn root_async<P: FromBinder>(&self) -> Result<P, StatusCode> {
         let call = Call::root(self.core, self.session)?;
-        let root = call.run(&mut |_| {}).await?.into_binder()?;
+        let root = call.run(&mut write_nothing).await?.into_binder()?;
         root.ok_or(StatusCode::NAME_NOT_FOUND)?.cast_async().await
     }
 
@@ -68,13 +68,18 @@ impl fmt::Debug for Session {
 /// Asks for a session until the peer answers, again after each reset of the link.
 struct Connecting {
     core: &'static Core,
+    client: &'static Client,
     asked: Option<Session>,
 }
 
 impl Connecting {
     fn new(core: &'static Core) -> Result<Self, StatusCode> {
-        core.client()?;
-        Ok(Self { core, asked: None })
+        let client = core.client()?;
+        Ok(Self {
+            core,
+            client,
+            asked: None,
+        })
     }
 
     fn advance(&mut self) -> Option<Result<Session, StatusCode>> {
@@ -84,7 +89,7 @@ impl Connecting {
                 let open = session.entry.phase.get() == Phase::Open;
                 return self.asked.take_if(|_| open).map(Ok);
             }
-            if core.refused.get() == session.serial {
+            if self.client.refused.get() == session.serial {
                 return Some(Err(StatusCode::REFUSED));
             }
             self.asked = None;
@@ -141,7 +146,7 @@ impl Client {
             let session = entry.session();
             let may_hold_binder = |slot: &Slot| {
                 slot.session.get() == Some(session)
-                    && (slot.has_objects.get()
+                    && (slot.has_objects()
                         || slot.used.get() == Use::Held && session.peer_has(traits::UNLISTED))
             };
             if matches!(entry.phase.get(), Phase::Opening | Phase::Open)

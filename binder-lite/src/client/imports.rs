@@ -135,7 +135,7 @@ impl Imports {
     ) -> Option<Binder> {
         let import = self.find(session, id).or_else(|| {
             let import = self.entries.iter().find(|import| import.is_vacant())?;
-            import.anchor.core.set(Some(held.core));
+            import.anchor.core.set(Some(held.core()));
             import.session.set(Some(session));
             import.id.set(id);
             import.stability.set(stability);
@@ -144,7 +144,7 @@ impl Imports {
             import.token.set(None);
             Some(import)
         })?;
-        import.pins.set(import.pins.get() | held.slot.bit());
+        import.pins.set(import.pins.get() | held.slot().bit());
         Some(import.binder())
     }
 

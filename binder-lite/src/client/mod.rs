@@ -20,13 +20,19 @@ pub(crate) use pending::Pending;
 pub use proxy::FromBinder;
 
 use crate::compact::{Header, flag};
-use crate::engine::{Core, Fill, SessionEntry, SessionRef, Slot, Use};
+use crate::engine::{CLIENT, Core, Fill, Outgoing, SessionEntry, SessionRef, Slot, Use};
 use pending::Outcome;
 
 /// What the core asks of the client. It is a trait so that a plain server links none of it.
 pub(crate) trait ClientSide {
-    /// Tells each recipient whose object has died.
-    fn tell_deaths(&self);
+    /// A session has closed.
+    fn bereave(&self);
+
+    /// Tells each recipient whose object has died. Returns whether any may have.
+    fn tell_deaths(&self) -> bool;
+
+    /// The peer has no room for `session`.
+    fn refused(&self, session: SessionRef);
 
     /// Gives the reply in `slot` to its call. Returns false if no call was made.
     fn answer(&self, slot: &'static Slot, header: &Header) -> bool;
@@ -36,8 +42,8 @@ pub(crate) trait ClientSide {
 
     /// Answers a call that this side made to itself.
     fn reply_locally(
-        &'static self,
-        core: &'static Core,
+        &self,
+        to: &Outgoing,
         header: &Header,
         fill: Fill<'_>,
     ) -> Result<(), StatusCode>;
@@ -62,6 +68,12 @@ pub(crate) trait ClientSide {
 }
 
 pub(crate) struct Client {
+    /// Itself, from its first use.
+    hooks: Cell<Option<&'static dyn ClientSide>>,
+    /// A session has closed since death recipients were last told.
+    bereaved: Cell<bool>,
+    /// The serial of the last session that the peer refused.
+    refused: Cell<u32>,
     pub(crate) imports: Imports,
     pending: &'static [Pending],
     mourners: &'static [Mourner],
@@ -81,6 +93,9 @@ impl Client {
         mourners: &'static [Mourner],
     ) -> Self {
         Self {
+            hooks: Cell::new(None),
+            bereaved: Cell::new(false),
+            refused: Cell::new(0),
             imports: Imports::new(imports),
             pending,
             mourners,
@@ -90,14 +105,36 @@ impl Client {
         }
     }
 
+    pub(crate) fn start_using(&'static self) {
+        CLIENT.start_using();
+        self.hooks.set(Some(self));
+    }
+
+    #[inline(always)]
+    pub(crate) fn hooks(&self) -> Option<&'static dyn ClientSide> {
+        self.hooks.get()
+    }
+
     pub(crate) fn call_capacity(&self) -> usize {
         self.pending.len()
     }
 }
 
 impl ClientSide for Client {
-    fn tell_deaths(&self) {
-        self.mourners.iter().for_each(Mourner::tell_if_dead);
+    fn bereave(&self) {
+        self.bereaved.set(true);
+    }
+
+    fn tell_deaths(&self) -> bool {
+        let bereaved = self.bereaved.take();
+        if bereaved {
+            self.mourners.iter().for_each(Mourner::tell_if_dead);
+        }
+        bereaved
+    }
+
+    fn refused(&self, session: SessionRef) {
+        self.refused.set(session.serial);
     }
 
     fn answer(&self, slot: &'static Slot, header: &Header) -> bool {
@@ -115,12 +152,12 @@ impl ClientSide for Client {
     }
 
     fn reply_locally(
-        &'static self,
-        core: &'static Core,
+        &self,
+        to: &Outgoing,
         header: &Header,
         fill: Fill<'_>,
     ) -> Result<(), StatusCode> {
-        self.loop_reply(core, header, fill)
+        self.loop_reply(to, header, fill)
     }
 
     fn conclude(&self, sent: bool) {

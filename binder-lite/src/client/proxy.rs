@@ -3,6 +3,7 @@
 use aidl_core_nostd::{StatusCode, Writer};
 
 use super::call::Call;
+use crate::engine::{Fill, write_nothing};
 use crate::{Binder, Interface, Message, codes};
 
 /// A typed proxy, or [`Binder`] itself.
@@ -32,7 +33,17 @@ impl Binder {
         interface: &'static Interface,
         code: u32,
         flags: u32,
-        fill: &mut dyn FnMut(&mut Writer<'_>),
+        fill: &mut impl FnMut(&mut Writer<'_>),
+    ) -> Result<Message, StatusCode> {
+        self.call(interface, code, flags, fill)
+    }
+
+    fn call(
+        &self,
+        interface: &'static Interface,
+        code: u32,
+        flags: u32,
+        fill: Fill<'_>,
     ) -> Result<Message, StatusCode> {
         Call::to(self, Some(interface), code, flags)?.block(fill)
     }
@@ -40,12 +51,22 @@ impl Binder {
     /// As [`transact`](Self::transact), while [`Endpoint::run`](crate::Endpoint::run) is running.
     ///
     /// If the future is dropped after the call was sent, the reply is dropped when it comes.
-    pub async fn transact_async(
+    pub fn transact_async(
         &self,
         interface: &'static Interface,
         code: u32,
         flags: u32,
-        fill: &mut dyn FnMut(&mut Writer<'_>),
+        fill: &mut impl FnMut(&mut Writer<'_>),
+    ) -> impl Future<Output = Result<Message, StatusCode>> {
+        self.call_async(interface, code, flags, fill)
+    }
+
+    async fn call_async(
+        &self,
+        interface: &'static Interface,
+        code: u32,
+        flags: u32,
+        fill: Fill<'_>,
     ) -> Result<Message, StatusCode> {
         Call::to(self, Some(interface), code, flags)?
             .run(fill)
@@ -112,11 +133,11 @@ impl Binder {
     }
 
     fn ask(&self, code: u32) -> Result<Message, StatusCode> {
-        Call::to(self, None, code, 0)?.block(&mut |_| {})
+        Call::to(self, None, code, 0)?.block(&mut write_nothing)
     }
 
     async fn ask_async(&self, code: u32) -> Result<Message, StatusCode> {
-        Call::to(self, None, code, 0)?.run(&mut |_| {}).await
+        Call::to(self, None, code, 0)?.run(&mut write_nothing).await
     }
 }
 

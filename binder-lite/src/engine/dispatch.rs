@@ -4,34 +4,32 @@ use core::mem::ManuallyDrop;
 
 use aidl_core_nostd::StatusCode;
 
-use super::exports::Token;
 use super::{Core, SessionRef, Slot, Use};
+use crate::Transaction;
 use crate::binder::Anchor;
 use crate::compact::{Plain, flag};
 use crate::message::Held;
-use crate::{Binder, Transaction};
 
 /// Which transactions a step may run.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Serve {
-    /// None: a handler is in the middle of its reply.
-    Never,
+    All,
+    /// Only those that can be answered without blocking.
+    WithRoom,
+    /// Only to free a slot.
+    WhenCrowded,
     /// Only to free a slot while the link has no room, so that two sides that both wait for room
     /// cannot lock. Once it has, the message that waits goes first.
     WhenStuck,
-    /// Only to free a slot.
-    WhenCrowded,
-    /// Only those that can be answered without blocking.
-    WithRoom,
-    All,
+    /// None: a handler is in the middle of its reply.
+    Never,
 }
 
-/// The transaction whose handler is running.
+/// The transaction whose handler is running, as the core holds it.
 #[derive(Clone, Copy)]
 pub(crate) struct Current {
-    pub(crate) session: SessionRef,
-    /// Its call, until that is answered. Calls back to the session nest in it.
-    pub(crate) call: Option<u32>,
+    pub(crate) caller: Option<SessionRef>,
+    pub(crate) unanswered: Option<u32>,
 }
 
 /// What to do now with a queued transaction.
@@ -42,6 +40,15 @@ enum Verdict {
 }
 
 impl Core {
+    /// Makes a handler the running one, and returns the one that was.
+    #[inline(always)]
+    pub(crate) fn switch_to(&self, current: Current) -> Current {
+        Current {
+            caller: self.caller.replace(current.caller),
+            unanswered: self.unanswered.replace(current.unanswered),
+        }
+    }
+
     #[inline]
     pub(super) fn enqueue(&self, slot: &'static Slot) {
         let mut last = &self.queue;
@@ -50,6 +57,7 @@ impl Core {
         }
         last.set(Some(slot));
         slot.used.set(Use::Queued);
+        self.backlog.set(true);
     }
 
     /// Runs the oldest transaction that may run now. Returns whether there was one.
@@ -77,75 +85,66 @@ impl Core {
     /// This is the usual case, and it needs neither the queue nor the checks that go with it.
     #[inline(always)]
     pub(super) fn clear_way(&self, plain: Plain) -> Option<(SessionRef, &'static Anchor)> {
-        if self.has_backlog() || self.current.get().is_some() {
+        if self.backlog.get() || self.caller.get().is_some() {
             return None;
         }
-        let (export, session) = self
-            .tables
-            .exports
-            .open_to(plain.session(), plain.target())?;
-        let target = export.binder.anchor()?;
-        (export.token.get() == Token::Plain && target.oneways.get() == 0)
-            .then_some((session, target))
+        let exports = &self.tables.exports;
+        let (session, target) = exports.plain_target(plain.first_byte(), plain.target())?;
+        (target.oneways.get() == 0 && target.is_ready()).then_some((session, target))
     }
 
-    /// Runs the handler of a transaction whose way is clear.
+    /// What [`run`](Self::run) comes to when the way is clear.
     #[inline(always)]
     pub(super) fn run_at_once(
-        &self,
+        &'static self,
         args: Held,
         session: SessionRef,
         plain: Plain,
-        target: Binder,
+        target: &'static Anchor,
     ) {
-        let current = Current {
-            session,
-            call: plain.call(),
-        };
-        self.current.set(Some(current));
+        let target = target.retain();
+        let mut transaction = ManuallyDrop::new(Transaction::plain(self, session, args, plain));
+        self.switch_to(transaction.current());
         self.depth.set(1);
-        let mut transaction = ManuallyDrop::new(Transaction::new(args, current, plain.code(), 0));
-        let turn = transaction.is_oneway().then(|| target.enter_oneway());
-        let result = (target.owner()).map_or(Err(StatusCode::DEAD_OBJECT), |owner| {
-            owner.dispatch(&mut transaction)
-        });
-        // This leaves nothing to drop.
+        let turn = target.enter(transaction.is_oneway());
+        let result = target.dispatch(&mut transaction);
         transaction.finish(result);
         drop(turn);
         self.depth.set(0);
-        self.current.set(None);
+        self.caller.set(None);
     }
 
     fn judge(&self, slot: &Slot, serve: Serve) -> Verdict {
-        let target = slot.target.anchor();
-        let ready = self.depth.get() < self.max_depth && target.is_none_or(Anchor::is_ready);
-        let in_oneway = target.is_some_and(|target| target.oneways.get() > 0);
+        let (hooks, depth, target) = (self.hooks(), self.depth.get(), slot.target.anchor());
+        // Each call that waits may have one more handler above it.
+        let too_deep = depth > self.tables.client.map_or(0, |it| it.call_capacity() as u8);
+        let ready = !too_deep && target.is_none_or(Anchor::is_ready);
         let crowded = self.is_crowded();
-        let hooks = self.hooks.get();
         let calling = hooks.is_some_and(|hooks| hooks.is_calling());
         let local = slot.session.get().is_some_and(SessionRef::is_local);
-        if serve == Serve::WhenCrowded && !crowded
-            || serve == Serve::WhenStuck && (!crowded || self.has_room())
+        let has_room = self.has_room();
+        if matches!(serve, Serve::WhenCrowded | Serve::WhenStuck) && !crowded
+            || serve == Serve::WhenStuck && has_room
             || !local && !self.is_settled() && hooks.is_some_and(|hooks| hooks.awaits_release())
         {
             return Verdict::Hold;
         }
         if slot.call.get().is_none() {
             // An object's oneway handlers do not overlap, unless that is all that can free a slot.
+            let in_oneway = target.is_some_and(|target| target.oneways.get() > 0);
             let runs = ready && (crowded && calling || !in_oneway);
             return if runs { Verdict::Run } else { Verdict::Hold };
         }
         // A refusal that waited for room would deepen the stack at the peer's will.
-        if (serve == Serve::WithRoom || !ready) && !local && !self.has_room() {
+        if (serve == Serve::WithRoom || !ready) && !local && !has_room {
             return Verdict::Hold;
         }
-        let nested = slot.flags.get() & flag::NESTED != 0 || local && self.depth.get() > 0;
         if ready {
             Verdict::Run
         } else if !calling {
             // Whatever is in the way does not wait for the peer, and so will end.
             Verdict::Hold
-        } else if nested || self.depth.get() >= self.max_depth {
+        } else if too_deep || slot.flags.get() & flag::NESTED != 0 || local && depth > 0 {
             Verdict::Refuse(StatusCode::TOO_DEEP)
         } else if crowded {
             // The slot is needed for the reply that a busy handler waits for.
@@ -158,25 +157,19 @@ impl Core {
     #[inline]
     fn run(&'static self, slot: &'static Slot) {
         let target = slot.target.take();
-        let Some(session) = slot.session.get() else {
+        let Some((session, parcel)) = slot.session.get().zip(slot.parcel(0)) else {
             return self.release(slot);
         };
-        let call = slot.call.get();
-        let current = Current { session, call };
-        let outer = self.current.replace(Some(current));
-        let oneway = target.as_ref().filter(|_| call.is_none());
-        let turn = oneway.map(Binder::enter_oneway);
+        slot.used.set(Use::Held);
+        let args = Held::new(self, slot, parcel);
+        let mut transaction = ManuallyDrop::new(Transaction::queued(self, session, args));
+        let outer = self.switch_to(transaction.current());
+        let turn = target.as_ref().map(|it| it.enter(transaction.is_oneway()));
         self.depth.set(self.depth.get().wrapping_add(1));
-        let mut transaction = Transaction::new(
-            Held::new(self, slot),
-            current,
-            slot.code.get(),
-            slot.flags.get() & flag::SENSITIVE,
-        );
         let result = transaction.run(target.as_ref());
-        transaction.finish(result);
+        transaction.conclude(result);
         drop(turn);
         self.depth.set(self.depth.get().wrapping_sub(1));
-        self.current.set(outer);
+        self.switch_to(outer);
     }
 }

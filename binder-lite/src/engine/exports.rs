@@ -2,9 +2,12 @@
 
 use core::cell::Cell;
 
-use super::{Phase, SessionEntry, SessionRef};
+use aidl_core_nostd::Reader;
+
+use super::{SessionEntry, SessionRef};
 use crate::Binder;
-use crate::binder::Strong;
+use crate::binder::{Anchor, Strong};
+use crate::compact::Plain;
 use crate::compact::object::FILE_ID;
 
 /// One object in one session.
@@ -18,21 +21,28 @@ pub(crate) struct Export {
     count: Cell<u32>,
     /// How much of `count` is for the message now being written.
     unsent: Cell<u16>,
-    pub(super) token: Cell<Token>,
+    /// Whether the token that the peer leaves out of its calls is the object's own.
+    knows_token: Cell<bool>,
+    /// The first byte of the calls that need no further check, inverted so that 0 matches none.
+    plain: Cell<u8>,
     /// The session's place in the table of sessions.
     entry: Cell<Option<&'static SessionEntry>>,
 }
 
-/// What the token that the peer leaves out of its calls has turned out to be.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Token {
-    /// Another interface's, or not yet told.
-    #[default]
-    Wrong,
-    /// The object's own.
-    Plain,
-    /// The object's own, and its calls are secrets.
-    Sensitive,
+impl Export {
+    pub(super) fn knows_token(&self) -> bool {
+        self.knows_token.get()
+    }
+
+    /// Takes note of the `token` that later calls with the session's `key` leave out.
+    #[inline(always)]
+    pub(super) fn check_token(&self, key: u8, token: &[u8]) {
+        let interface = self.binder.anchor().and_then(Anchor::interface);
+        let interface = interface.filter(|it| it.read_token(&mut Reader::new(token)));
+        self.knows_token.set(interface.is_some());
+        let is_plain = interface.is_some_and(|it| !it.is_sensitive()) && Plain::can_name(key);
+        self.plain.set(if is_plain { !key } else { 0 });
+    }
 }
 
 pub(crate) struct Exports {
@@ -59,14 +69,14 @@ impl Exports {
         (export.id.get() == id && export.session.get() == session.serial).then_some(export)
     }
 
-    /// As [`get`](Self::get), for the open session that a received `key` names.
+    /// The session and object that a plain call names, if its token is known and it is no secret.
     #[inline(always)]
-    pub(super) fn open_to(&self, key: u8, id: u32) -> Option<(&'static Export, SessionRef)> {
+    pub(super) fn plain_target(&self, first: u8, id: u32) -> Option<(SessionRef, &'static Anchor)> {
         let export = self.entries.get((id & self.index_mask) as usize)?;
-        let session = export.entry.get()?.session();
-        let is_open = session.entry.phase.get() == Phase::Open && session.key() == key ^ 1;
-        (is_open && export.id.get() == id && export.session.get() == session.serial)
-            .then_some((export, session))
+        if export.plain.get() != !first || export.id.get() != id {
+            return None;
+        }
+        Some((export.entry.get()?.session(), export.binder.anchor()?))
     }
 
     /// Counts `binder` as sent in the message being written and returns its id, if there is room.
@@ -86,7 +96,6 @@ impl Exports {
             export.binder.fill(binder.clone());
             export.session.set(session.serial);
             export.id.set(export.id.get() | index as u32);
-            export.token.set(Token::Wrong);
             export.entry.set(Some(session.entry));
         }
         export.count.set(export.count.get().saturating_add(1));
@@ -128,6 +137,8 @@ impl Exports {
     fn retire(&self, export: &Export) {
         export.session.set(0);
         export.count.set(0);
+        export.knows_token.set(false);
+        export.plain.set(0);
         self.unreaped.set(true);
     }
 

@@ -5,6 +5,7 @@
 
 mod dispatch;
 mod exports;
+mod linked;
 mod receive;
 mod send;
 mod sessions;
@@ -19,9 +20,10 @@ use hal_transport::{Clock, Instant, Link, LinkError};
 
 pub(crate) use dispatch::{Current, Serve};
 pub(crate) use exports::{Export, Exports};
+pub(crate) use linked::{CLIENT, RUNNER};
 pub(crate) use send::{Fill, Outgoing, write_nothing};
 pub(crate) use sessions::{Phase, SessionEntry, SessionRef};
-pub(crate) use slot::{HEADROOM, Slot, Use};
+pub(crate) use slot::{Buffer, HEADROOM, Slot, Use};
 
 use self::receive::Arrival;
 use crate::asynch::Sleeper;
@@ -44,43 +46,40 @@ pub(crate) struct Tables {
     pub(crate) client: Option<&'static Client>,
 }
 
+// The order of fields keeps most of them within reach of Thumb's short loads and stores.
+#[repr(C)]
 pub(crate) struct Core {
+    /// There may be debts, objects to drop or queued transactions. A step without any is short.
+    backlog: Cell<bool>,
+    /// [`settle`](Self::settle) has work.
+    owed: Cell<bool>,
+    /// How many handlers are on the stack.
+    depth: Cell<u8>,
+    pub(crate) link_up: Cell<bool>,
+    pub(crate) link_error: Cell<Option<LinkError>>,
+    /// The key of a session that must be refused.
+    refusal: Cell<Option<u8>>,
+    /// The slot that the link receives into, unless its buffer is being read.
+    inbox: Cell<Option<&'static Slot>>,
+    /// The oldest transaction that waits for its handler.
+    queue: Cell<Option<&'static Slot>>,
+    /// The session of the transaction whose handler is running.
+    pub(crate) caller: Cell<Option<SessionRef>>,
+    /// That transaction's call, until it is answered. Calls back to the session nest in it.
+    pub(crate) unanswered: Cell<Option<u32>>,
     pub(crate) link: RefCell<&'static mut dyn Link>,
     pub(crate) clock: &'static dyn Clock,
     pub(crate) tables: Tables,
     pub(crate) root: Strong,
-    /// The client's part in receiving. Set on first use, so a plain server links none of it.
-    pub(crate) hooks: Cell<Option<&'static dyn ClientSide>>,
-    /// The transaction whose handler is running.
-    pub(crate) current: Cell<Option<Current>>,
+    /// When to give up on a link that takes nothing while every slot waits for it.
+    stall: Cell<Option<Instant>>,
+    sessions_opened: Cell<u32>,
+    /// How long a call may take, in milliseconds.
+    pub(crate) timeout: Cell<u32>,
     /// The task in [`Endpoint::run`](crate::Endpoint::run), if there is one.
     pub(crate) runner: Cell<Option<Waker>>,
     /// Something has changed since the runner last woke the futures that wait.
     pub(crate) stirred: Cell<bool>,
-    /// How long a call may take, in milliseconds.
-    pub(crate) timeout: Cell<u32>,
-    /// The serial of the last session that the peer refused.
-    pub(crate) refused: Cell<u32>,
-    /// Whether `runner` is set, which is quicker to ask.
-    pub(crate) has_runner: Cell<bool>,
-    pub(crate) link_up: Cell<bool>,
-    pub(crate) link_error: Cell<Option<LinkError>>,
-    /// A session has closed since death recipients were last told.
-    pub(crate) bereaved: Cell<bool>,
-    /// How many handlers are on the stack.
-    pub(crate) depth: Cell<u8>,
-    max_depth: u8,
-    /// The slot in which the link keeps part of a message.
-    inbox: Cell<Option<&'static Slot>>,
-    /// The oldest transaction that waits for its handler.
-    queue: Cell<Option<&'static Slot>>,
-    /// [`settle`](Self::settle) has work.
-    owed: Cell<bool>,
-    /// The key of a session that must be refused.
-    refusal: Cell<Option<u8>>,
-    /// When to give up on a link that takes nothing while every slot waits for it.
-    stall: Cell<Option<Instant>>,
-    sessions_opened: Cell<u32>,
 }
 
 impl Core {
@@ -91,38 +90,40 @@ impl Core {
         clock: &'static dyn Clock,
     ) -> Self {
         link.restart(clock.now(), tables.max_message);
-        let calls = tables.client.map_or(0, Client::call_capacity);
         Self {
+            backlog: Cell::new(false),
+            owed: Cell::new(false),
+            depth: Cell::new(0),
+            link_up: Cell::new(false),
+            link_error: Cell::new(None),
+            refusal: Cell::new(None),
+            inbox: Cell::new(None),
+            queue: Cell::new(None),
+            caller: Cell::new(None),
+            unanswered: Cell::new(None),
             link: RefCell::new(link),
             clock,
             tables,
             root: Strong::default(),
-            hooks: Cell::new(None),
-            current: Cell::new(None),
-            runner: Cell::new(None),
-            stirred: Cell::new(false),
-            timeout: Cell::new(CALL_MILLIS),
-            refused: Cell::new(0),
-            has_runner: Cell::new(false),
-            link_up: Cell::new(false),
-            link_error: Cell::new(None),
-            bereaved: Cell::new(false),
-            depth: Cell::new(0),
-            max_depth: u8::try_from(calls + 1).unwrap_or(u8::MAX),
-            inbox: Cell::new(None),
-            queue: Cell::new(None),
-            owed: Cell::new(false),
-            refusal: Cell::new(None),
             stall: Cell::new(None),
             sessions_opened: Cell::new(0),
+            timeout: Cell::new(CALL_MILLIS),
+            runner: Cell::new(None),
+            stirred: Cell::new(false),
         }
     }
 
     /// The client's tables. From now on the core also receives for them.
     pub(crate) fn client(&self) -> Result<&'static Client, StatusCode> {
         let client = self.tables.client.ok_or(StatusCode::NO_MEMORY)?;
-        self.hooks.set(Some(client));
+        client.start_using();
         Ok(client)
+    }
+
+    /// The client's part in the core's work, once it has been used.
+    #[inline(always)]
+    fn hooks(&self) -> Option<&'static dyn ClientSide> {
+        self.tables.client.filter(|_| CLIENT.is_used())?.hooks()
     }
 
     /// Receives, settles and serves at most one message. Returns whether anything happened.
@@ -130,27 +131,21 @@ impl Core {
     pub(crate) fn step(&'static self, serve: Serve) -> bool {
         match self.receive(serve) {
             Arrival::Served => true,
-            arrival if self.has_backlog() => self.catch_up(serve) | (arrival == Arrival::Filed),
+            arrival if self.backlog.get() => self.catch_up(serve) | (arrival == Arrival::Filed),
             arrival => arrival == Arrival::Filed,
         }
-    }
-
-    #[inline(always)]
-    fn has_backlog(&self) -> bool {
-        self.owed.get() | self.tables.exports.has_unreaped() | self.queue.get().is_some()
     }
 
     /// Settles, and serves at most one message that has had to wait.
     #[inline(never)]
     fn catch_up(&'static self, serve: Serve) -> bool {
-        let mut worked = false;
-        if self.owed.get() {
-            worked |= self.settle();
-        }
+        let exports = &self.tables.exports;
+        let mut worked = self.owed.get() && self.settle();
         if serve != Serve::Never {
-            worked |= self.tables.exports.reap();
+            worked |= exports.reap();
             worked |= self.dispatch_next(serve);
         }
+        (self.backlog).set(self.owed.get() | exports.has_unreaped() | self.queue.get().is_some());
         worked
     }
 
@@ -158,14 +153,10 @@ impl Core {
     #[inline]
     pub(crate) fn poll(&'static self, serve: Serve) -> bool {
         let worked = self.step(serve);
-        if let Some(hooks) = self.hooks.get()
-            && self.depth.get() == 0
-            && self.bereaved.take()
-        {
-            hooks.tell_deaths();
-            return true;
+        match self.hooks() {
+            Some(hooks) if self.depth.get() == 0 => hooks.tell_deaths() | worked,
+            _ => worked,
         }
-        worked
     }
 
     /// Steps until `attempt` gives a value, or gives `None` at `deadline`.
@@ -180,7 +171,7 @@ impl Core {
             if let Some(value) = attempt() {
                 return Some(value);
             }
-            if self.clock.now().has_reached(deadline) {
+            if self.now().has_reached(deadline) {
                 return None;
             }
             if !worked {
@@ -190,9 +181,15 @@ impl Core {
         }
     }
 
+    /// The time, for code that is better small than fast.
+    #[inline(never)]
+    pub(crate) fn now(&self) -> Instant {
+        self.clock.now()
+    }
+
     /// When a call that starts now times out.
     pub(crate) fn deadline(&self) -> Instant {
-        self.clock.now().after(self.timeout.get())
+        self.now().after(self.timeout.get())
     }
 
     /// As [`wait`](Self::wait), for as long as the running caller allows.
@@ -204,7 +201,7 @@ impl Core {
         // Taken, so that the handlers that run meanwhile do not inherit it.
         let client = self.tables.client;
         let own = client.and_then(|client| client.timeout.take());
-        let deadline = self.clock.now().after(own.unwrap_or(self.timeout.get()));
+        let deadline = self.now().after(own.unwrap_or(self.timeout.get()));
         let value = self.wait(deadline, serve, attempt);
         if let Some(client) = client {
             client.timeout.set(own);
@@ -215,7 +212,7 @@ impl Core {
     /// Sleeps until the link may have work, or `deadline`.
     pub(crate) fn sleep(&self, deadline: Instant) {
         let deadline = self.wake_at().map_or(deadline, |at| at.earlier(deadline));
-        let millis = self.clock.now().until(deadline);
+        let millis = self.now().until(deadline);
         if !(self.link.try_borrow_mut()).is_ok_and(|mut link| link.wait(millis)) {
             self.clock.sleep_until(deadline);
         }
@@ -223,35 +220,31 @@ impl Core {
 
     /// When the next step is due if nothing arrives before.
     pub(crate) fn wake_at(&self) -> Option<Instant> {
-        let link = self.link.try_borrow().ok()?.poll_at();
-        match (link, self.stall.get()) {
-            (Some(link), Some(stall)) => Some(link.earlier(stall)),
-            (link, stall) => link.or(stall),
-        }
+        earliest(self.link.try_borrow().ok()?.poll_at(), self.stall.get())
     }
 
-    /// Tells the async runner, if there is one, to take another step.
+    /// Tells the async runner, if there is one, to take another step. Returns whether there is.
     #[inline(always)]
-    pub(crate) fn notify(&self) {
-        if self.has_runner.get() {
-            self.wake_runner();
-        }
+    pub(crate) fn notify(&self) -> bool {
+        RUNNER.is_used() && self.wake_runner()
     }
 
     #[inline(never)]
-    fn wake_runner(&self) {
-        if let Some(runner) = self.runner.take() {
-            self.stirred.set(true);
-            runner.wake_by_ref();
-            // The cell is empty, and forgetting says so without a check.
-            core::mem::forget(self.runner.replace(Some(runner)));
-        }
+    fn wake_runner(&self) -> bool {
+        let Some(runner) = self.runner.take() else {
+            return false;
+        };
+        self.stirred.set(true);
+        runner.wake_by_ref();
+        // The cell is empty, and forgetting says so without a check.
+        core::mem::forget(self.runner.replace(Some(runner)));
+        true
     }
 
     /// Gives up on the link's present state. The peer sees a reset.
     pub(crate) fn restart_link(&self, reason: LinkError) {
         if let Ok(mut link) = self.link.try_borrow_mut() {
-            link.restart(self.clock.now(), self.tables.max_message);
+            link.restart(self.now(), self.tables.max_message);
         }
         self.lose_link(reason);
     }
@@ -265,5 +258,13 @@ impl Core {
         for entry in self.tables.sessions {
             self.close(entry, Phase::Free);
         }
+    }
+}
+
+/// The first of two times, either of which may be never.
+pub(crate) fn earliest(one: Option<Instant>, other: Option<Instant>) -> Option<Instant> {
+    match (one, other) {
+        (Some(one), Some(other)) => Some(one.earlier(other)),
+        _ => one.or(other),
     }
 }

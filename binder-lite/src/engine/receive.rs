@@ -1,11 +1,11 @@
 //! Takes messages from the link and files them.
 
+use core::cell::RefMut;
+
 use aidl_core_nostd::StatusCode;
 use hal_transport::Event;
 
-use super::exports::Token;
-use super::{Core, HEADROOM, Phase, Serve, SessionRef, Slot, Use};
-use crate::Binder;
+use super::{Buffer, Core, Phase, Serve, SessionRef, Slot, Use};
 use crate::codes::is_method;
 use crate::compact::{Header, Kind, Parts, Plain, flag, op};
 use crate::message::Held;
@@ -24,57 +24,55 @@ impl Core {
     /// Polls the link once.
     #[inline(never)]
     pub(super) fn receive(&'static self, serve: Serve) -> Arrival {
+        let now = self.clock.now();
         let Ok(mut link) = self.link.try_borrow_mut() else {
             return Arrival::Nothing;
         };
-        let now = self.clock.now();
-        // One refusal is remembered, so the peer is held back until it has been sent.
-        let slot = match self.refusal.get() {
-            None => self.inbox.take().or_else(|| self.free_slot()),
-            Some(_) => None,
-        };
-        let Some(slot) = slot else {
-            let event = link.poll(now, &mut []);
-            drop(link);
-            return self.note(event);
-        };
-        let bytes = slot.bytes.take();
-        let Some(inbox) = bytes.get_mut(HEADROOM..) else {
-            return Arrival::Nothing;
-        };
-        let event = link.poll(now, inbox);
-        drop(link);
-        let Event::Message { len: end } = event else {
-            slot.bytes.set(bytes);
-            slot.used.set(Use::Free);
-            if event == Event::Partial {
-                slot.used.set(Use::Inbox);
-                self.inbox.set(Some(slot));
+        let (slot, mut inbox) = loop {
+            if let Some(slot) = self.inbox.get()
+                && let Some(inbox) = slot.inbox()
+            {
+                break (slot, inbox);
             }
+            if !self.choose_inbox() {
+                let event = link.poll(now, &mut []);
+                drop(link);
+                return self.note(event);
+            }
+        };
+        let event = link.poll(now, &mut inbox);
+        drop(link);
+        let Event::Message { len } = event else {
+            slot.used.set(match event {
+                Event::Partial => Use::Inbox,
+                _ => Use::Free,
+            });
+            drop(inbox);
             return self.note(event);
         };
+        slot.used.set(Use::Held);
         if serve == Serve::All
-            && let Some(message) = inbox.get(..end)
-            && let Some(plain) = Plain::parse(message)
+            && let Some(plain) = inbox.get(..len).and_then(Plain::parse)
             && let Some((session, target)) = self.clear_way(plain)
-            && target.is_ready()
         {
-            slot.flags.set(0);
-            slot.fault.set(None);
-            slot.session.set(Some(session));
-            slot.start.set(HEADROOM + plain.len());
-            slot.end.set(HEADROOM + end);
-            self.run_at_once(
-                Held::with_bytes(self, slot, bytes),
-                session,
-                plain,
-                target.retain(),
-            );
+            slot.describe(session, plain.len()..len);
+            let parcel = RefMut::map(inbox, |it| it.get_mut(plain.len()..len).unwrap_or_default());
+            self.run_at_once(Held::new(self, slot, parcel), session, plain, target);
             return Arrival::Served;
         }
-        slot.used.set(Use::Free);
-        self.file(slot, bytes, HEADROOM, HEADROOM + end, None);
+        self.file(slot, inbox, len, None);
         Arrival::Filed
+    }
+
+    /// Looks for another slot to receive into. Returns whether there is one.
+    #[inline(never)]
+    fn choose_inbox(&self) -> bool {
+        // One refusal is remembered, so the peer is held back until it has been sent.
+        let slot = self
+            .available_slot()
+            .filter(|_| self.refusal.get().is_none());
+        let before = self.inbox.replace(slot);
+        slot.is_some_and(|slot| !before.is_some_and(|before| core::ptr::eq(slot, before)))
     }
 
     fn note(&self, event: Event) -> Arrival {
@@ -89,7 +87,7 @@ impl Core {
         Arrival::Filed
     }
 
-    /// Acts on the message in `bytes[start..end]` and gives `bytes` back to its free `slot`.
+    /// Acts on the message in the first `len` bytes of the `inbox` of `slot`.
     ///
     /// A message from this endpoint to itself comes with its session, and with its target's
     /// binder already in the slot.
@@ -97,80 +95,64 @@ impl Core {
     pub(crate) fn file(
         &'static self,
         slot: &'static Slot,
-        bytes: &'static mut [u8],
-        start: usize,
-        end: usize,
+        inbox: Buffer,
+        len: usize,
         local: Option<SessionRef>,
     ) {
-        let parts = bytes.get(start..end).and_then(Parts::parse);
-        slot.flags.set(parts.map_or(0, |parts| parts.header.flags));
-        match parts {
-            Some(parts) => {
-                slot.start.set(start + parts.start);
-                slot.end.set(start + parts.start + parts.parcel.len());
-                self.route(slot, &parts, local);
+        self.inbox.set(None);
+        slot.used.set(Use::Free);
+        let message = inbox.get(..len).unwrap_or_default();
+        let key = Header::session_of(message);
+        let entry = (local.map(|local| local.entry)).or_else(|| self.entry(key?));
+        let lawful = Parts::parse(message).is_some_and(|parts| {
+            slot.flags.set(parts.header.flags);
+            if parts.header.flags & flag::SENSITIVE != 0 {
+                slot.keep_secret();
             }
-            None => self.reject(bytes.get(start..end).unwrap_or_default()),
+            let session = entry.map(|entry| entry.session());
+            match session {
+                _ if parts.header.kind == Kind::Control => self.obey(session, &parts),
+                // What arrives in the other phases is left over from an earlier session.
+                Some(session) if session.takes_calls() => return self.route(slot, session, &parts),
+                _ => {}
+            }
+            true
+        });
+        if let (false, Some(entry)) = (lawful, entry) {
+            self.close(entry, Phase::Closing);
         }
-        slot.bytes.set(bytes);
+        drop(inbox);
         if slot.used.get() == Use::Free {
             self.release(slot);
         }
     }
 
-    /// Ends the session that a malformed message names, since a part of it is now lost.
-    #[cold]
-    fn reject(&self, message: &[u8]) {
-        if let Some(entry) = Header::session_of(message).and_then(|key| self.entry(key)) {
-            self.close(entry, Phase::Closing);
-        }
-    }
-
-    #[inline]
-    fn route(&'static self, slot: &'static Slot, parts: &Parts<'_>, local: Option<SessionRef>) {
-        let header = &parts.header;
-        if header.kind == Kind::Control {
-            return self.obey(parts);
-        }
-        let Some(entry) = (local.map(|local| local.entry)).or_else(|| self.entry(header.session))
-        else {
-            return;
-        };
-        // What arrives in the other phases is left over from an earlier session with this key.
-        if !matches!(entry.phase.get(), Phase::Open | Phase::Accepting) {
-            return;
-        }
-        let session = entry.session();
-        slot.session.set(Some(session));
-        slot.fault.set(None);
+    /// Passes on a transaction or a reply. Returns false if it breaks the protocol.
+    #[inline(always)]
+    fn route(&'static self, slot: &'static Slot, session: SessionRef, parts: &Parts<'_>) -> bool {
+        slot.describe(session, parts.start..parts.start + parts.parcel.len());
         for word in parts.objects().map(|offset| offset / 4) {
             if word >= parts.parcel.len() / 4 {
-                return self.close(entry, Phase::Closing);
+                return false;
             }
             slot.mark(word);
         }
-        let lawful = match header.kind {
-            Kind::Reply => (self.hooks.get()).is_some_and(|hooks| hooks.answer(slot, header)),
-            _ => self.admit(slot, session, parts),
-        };
-        if !lawful {
-            self.close(entry, Phase::Closing);
+        match parts.header.kind {
+            Kind::Reply => (self.hooks()).is_some_and(|hooks| hooks.answer(slot, &parts.header)),
+            _ => self.admit(slot, session, &parts.header),
         }
     }
 
     /// Queues a transaction. Returns false if the session was never given its target.
-    #[inline]
-    fn admit(&self, slot: &'static Slot, session: SessionRef, parts: &Parts<'_>) -> bool {
-        let header = &parts.header;
-        if header.flags & flag::ROOT == 0 && slot.target.is_empty() {
+    #[inline(always)]
+    fn admit(&self, slot: &'static Slot, session: SessionRef, header: &Header) -> bool {
+        if header.flags & flag::ROOT == 0 && !session.is_local() {
             let Some(export) = self.tables.exports.get(session, header.target()) else {
                 return false;
             };
             slot.target.copy(&export.binder);
             // A whole parcel's token is checked when the handler is about to read it.
-            if export.token.get() == Token::Wrong
-                && header.flags & flag::WHOLE == 0
-                && is_method(header.code())
+            if !export.knows_token() && header.flags & flag::WHOLE == 0 && is_method(header.code())
             {
                 slot.fault.set(Some(StatusCode::BAD_TYPE));
             }
@@ -182,48 +164,38 @@ impl Core {
         true
     }
 
-    fn obey(&'static self, parts: &Parts<'_>) {
+    #[inline(always)]
+    fn obey(&'static self, session: Option<SessionRef>, parts: &Parts<'_>) {
         let key = parts.header.session;
         let (op, arguments @ [first, second, _]) = parts.header.operation();
         if op == op::OPEN && key & 1 != 0 {
-            return self.accept(key, arguments);
+            return self.accept(session.map(|it| it.entry), key, arguments);
         }
-        let Some(entry) = self.entry(key) else {
+        let Some(session @ SessionRef { entry, .. }) = session else {
             return;
         };
-        let session = entry.session();
-        let export = self.tables.exports.get(session, first);
-        match (op, entry.phase.get(), export) {
-            (_, Phase::Closing, _) | (op::CLOSE, Phase::Opening, _) => {}
-            (op::ACCEPT, phase, _) => {
+        let (phase, export) = (entry.phase.get(), self.tables.exports.get(session, first));
+        match (op, export) {
+            _ if phase == Phase::Closing => {}
+            (op::ACCEPT, _) => {
                 entry.traits.set(first as u8);
                 if phase == Phase::Opening {
                     entry.phase.set(Phase::Open);
                 }
             }
             // The refusal may be of an earlier request, in which case this one stands until closed.
-            (op::REFUSE, ..) => {
-                self.refused.set(session.serial);
+            (op::REFUSE, _) => {
+                self.hooks().inspect(|hooks| hooks.refused(session));
                 self.close(entry, Phase::Closing);
             }
-            (op::CLOSE, ..) => self.close(entry, Phase::Free),
-            (op::RELEASE, _, Some(export)) => {
+            (op::CLOSE, _) if phase != Phase::Opening => self.close(entry, Phase::Free),
+            (op::RELEASE, Some(export)) => {
                 self.tables.exports.subtract(export, second);
                 self.owe();
             }
-            (op::TOKEN, _, Some(export)) => {
-                let interface = export.binder.get().as_ref().and_then(Binder::interface);
-                let mut token = aidl_core_nostd::Reader::new(parts.parcel);
-                export.token.set(
-                    match interface.filter(|interface| interface.read_token(&mut token)) {
-                        None => Token::Wrong,
-                        Some(interface) if interface.is_sensitive() => Token::Sensitive,
-                        Some(_) => Token::Plain,
-                    },
-                );
-            }
-            (op::RETURN, ..) => {
-                if let Some(hooks) = self.hooks.get() {
+            (op::TOKEN, Some(export)) => export.check_token(key, parts.parcel),
+            (op::RETURN, _) => {
+                if let Some(hooks) = self.hooks() {
                     hooks.take_back(session, first, second);
                     self.owe();
                 }

@@ -1,7 +1,5 @@
 //! Encodes messages straight into the link's buffer.
 
-use core::cell::Cell;
-
 use aidl_core_nostd::{StatusCode, Writer};
 use hal_transport::LinkError;
 
@@ -12,51 +10,88 @@ use crate::compact::{self, Header, flag};
 const TOO_LARGE: StatusCode = StatusCode::FAILED_TRANSACTION;
 
 /// Writes a message's parcel. It runs at most once, and can make no call.
-pub(crate) type Fill<'a> = &'a mut dyn FnMut(&mut Writer<'_>);
+pub(crate) type Fill<'a> = &'a mut dyn Filler;
+
+/// `FnMut` without the second copy of each closure that `dyn FnMut` links for `call_once`.
+pub(crate) trait Filler {
+    fn fill(&mut self, writer: &mut Writer<'_>);
+}
+
+impl<F: FnMut(&mut Writer<'_>)> Filler for F {
+    fn fill(&mut self, writer: &mut Writer<'_>) {
+        self(writer);
+    }
+}
 
 /// The [`Fill`] of a message with no parcel.
 pub(crate) fn write_nothing(_: &mut Writer<'_>) {}
 
-/// A writer's context: the session that the objects in its parcel are given to.
+/// The way into a session. As a writer's context, it is where the parcel's objects are given.
+#[derive(Clone, Copy)]
 pub(crate) struct Outgoing {
     pub(crate) core: &'static Core,
-    pub(crate) session: Option<SessionRef>,
-    /// A reference has been counted for this message.
-    pub(crate) counted: Cell<bool>,
+    pub(crate) session: SessionRef,
+}
+
+impl Outgoing {
+    /// Sends a message, or gives `None` if the link has no room for it now.
+    #[inline]
+    pub(crate) fn try_send(
+        &self,
+        header: &Header,
+        fill: Fill<'_>,
+    ) -> Option<Result<(), StatusCode>> {
+        match self.core.hooks() {
+            _ if !self.session.is_open() => Some(Err(StatusCode::DEAD_OBJECT)),
+            Some(hooks) if self.session.is_local() => Some(hooks.reply_locally(self, header, fill)),
+            _ => self.core.send_on_link(header, Some(self), fill),
+        }
+    }
+
+    /// Sends a message that must not be lost. A link that will not take it is restarted.
+    #[inline(always)]
+    pub(crate) fn deliver(
+        &self,
+        header: &Header,
+        serve: Serve,
+        fill: Fill<'_>,
+    ) -> Result<(), StatusCode> {
+        let core = self.core;
+        let deadline = core.now().after(STALL_MILLIS);
+        (core.wait(deadline, serve, || self.try_send(header, fill))).unwrap_or_else(|| {
+            core.restart_link(LinkError::Stalled);
+            Err(StatusCode::DEAD_OBJECT)
+        })
+    }
+
+    /// Sends a reply of at most one word in the shortest form, if nothing is in the way.
+    #[inline(always)]
+    pub(crate) fn send_plain_reply(&self, call: u8, word: Option<u32>) -> Option<()> {
+        let Self { core, session } = *self;
+        session.is_open().then_some(())?;
+        let mut link = core.link.try_borrow_mut().ok()?;
+        let len = compact::write_plain_reply(link.reserve()?, session.key(), call, word)?;
+        link.send(core.clock.now(), len, false);
+        core.notify();
+        Some(())
+    }
 }
 
 impl Core {
     /// Sends a message, or gives `None` if the link has no room for it now.
     ///
-    /// Only control messages may have no session.
+    /// Only a parcel that goes `to` a session can hold objects.
     #[inline(never)]
-    pub(crate) fn try_send(
-        &'static self,
-        session: Option<SessionRef>,
+    pub(crate) fn send_on_link(
+        &self,
         header: &Header,
-        fill: Fill<'_>,
-    ) -> Option<Result<(), StatusCode>> {
-        match (session, self.hooks.get()) {
-            (Some(session), _) if !session.is_open() => Some(Err(StatusCode::DEAD_OBJECT)),
-            (Some(session), Some(hooks)) if session.is_local() => {
-                Some(hooks.reply_locally(self, header, fill))
-            }
-            _ => self.try_send_to_peer(session, header, fill),
-        }
-    }
-
-    /// As [`try_send`](Self::try_send), for a session that is known to be open and on the link.
-    #[inline(always)]
-    pub(crate) fn try_send_to_peer(
-        &'static self,
-        session: Option<SessionRef>,
-        header: &Header,
+        to: Option<&Outgoing>,
         fill: Fill<'_>,
     ) -> Option<Result<(), StatusCode>> {
         let Ok(mut link) = self.link.try_borrow_mut() else {
             return Some(Err(StatusCode::WOULD_BLOCK));
         };
-        let result = self.encode(link.reserve()?, session, header, fill);
+        let result = self.encode(link.reserve()?, header, to, fill);
         if let Ok(len) = result {
             link.send(self.clock.now(), len, header.flags & flag::SENSITIVE != 0);
             self.notify();
@@ -66,26 +101,9 @@ impl Core {
 
     /// Sends a control message that has no parcel, if there is room.
     #[inline(never)]
-    pub(crate) fn control(&'static self, key: u8, op: u32, arguments: [u32; 3]) -> Option<()> {
+    pub(crate) fn control(&self, key: u8, op: u32, arguments: [u32; 3]) -> Option<()> {
         let header = Header::control(key, op, arguments);
-        self.try_send(None, &header, &mut write_nothing)?.ok()
-    }
-
-    /// Sends a message that must not be lost. A link that will not take it is restarted.
-    #[inline(never)]
-    pub(crate) fn deliver(
-        &'static self,
-        session: SessionRef,
-        header: &Header,
-        serve: Serve,
-        fill: Fill<'_>,
-    ) -> Result<(), StatusCode> {
-        let deadline = self.clock.now().after(STALL_MILLIS);
-        let attempt = || self.try_send(Some(session), header, fill);
-        self.wait(deadline, serve, attempt).unwrap_or_else(|| {
-            self.restart_link(LinkError::Stalled);
-            Err(StatusCode::DEAD_OBJECT)
-        })
+        self.send_on_link(&header, None, &mut write_nothing)?.ok()
     }
 
     pub(crate) fn has_room(&self) -> bool {
@@ -95,44 +113,27 @@ impl Core {
     /// Writes a whole message into `room` and returns its length.
     #[inline(always)]
     pub(crate) fn encode(
-        &'static self,
+        &self,
         room: &mut [u8],
-        session: Option<SessionRef>,
         header: &Header,
+        to: Option<&Outgoing>,
         fill: Fill<'_>,
     ) -> Result<usize, StatusCode> {
         let start = header.write(room).ok_or(TOO_LARGE)?;
-        let outgoing = Outgoing {
-            core: self,
-            session,
-            counted: Cell::new(false),
+        let parcel = room.get_mut(start..).ok_or(TOO_LARGE)?;
+        let mut writer = match to {
+            Some(to) => Writer::with_context(parcel, to),
+            None => Writer::new(parcel),
         };
-        let mut writer = Writer::with_context(room.get_mut(start..).ok_or(TOO_LARGE)?, &outgoing);
-        fill(&mut writer);
-        let (len, objects, error) = (
-            start + writer.position(),
-            writer.object_count(),
-            writer.error(),
-        );
-        match (error, objects, outgoing.counted.get()) {
-            (None, 0, false) => Ok(len),
-            _ => self.conclude(room, len, objects, error),
-        }
-    }
-
-    /// Ends a message that has objects, or could not be written.
-    #[inline(never)]
-    fn conclude(
-        &self,
-        room: &mut [u8],
-        len: usize,
-        objects: usize,
-        error: Option<StatusCode>,
-    ) -> Result<usize, StatusCode> {
-        let result =
-            error.map_or_else(|| compact::finish(room, len, objects).ok_or(TOO_LARGE), Err);
+        fill.fill(&mut writer);
+        let (len, objects) = (start + writer.position(), writer.object_count());
+        let result = match writer.error() {
+            None if objects == 0 => return Ok(len),
+            None => compact::finish(room, len, objects).ok_or(TOO_LARGE),
+            Some(error) => Err(error),
+        };
         self.tables.exports.conclude(result.is_ok());
-        if let Some(hooks) = self.hooks.get() {
+        if let Some(hooks) = self.hooks() {
             hooks.conclude(result.is_ok());
         }
         if result.is_err() {

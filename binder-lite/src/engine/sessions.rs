@@ -2,7 +2,7 @@
 
 use core::cell::Cell;
 
-use super::Core;
+use super::{CLIENT, Core};
 use crate::compact::object;
 
 /// The serial of the session in which an endpoint calls its own objects.
@@ -80,7 +80,11 @@ impl SessionRef {
 
     #[inline]
     pub(crate) fn is_local(self) -> bool {
-        self.serial == LOCAL
+        CLIENT.is_used() && self.serial == LOCAL
+    }
+
+    pub(super) fn takes_calls(self) -> bool {
+        matches!(self.entry.phase.get(), Phase::Open | Phase::Accepting)
     }
 
     #[inline]
@@ -127,10 +131,15 @@ impl Core {
         entry.phase.set(phase);
     }
 
-    /// Answers the peer's request for a session.
-    pub(super) fn accept(&self, key: u8, [traits, credentials @ ..]: [u32; 3]) {
+    /// Answers the peer's request for a session, which replaces any that is `live` under its key.
+    pub(super) fn accept(
+        &self,
+        live: Option<&SessionEntry>,
+        key: u8,
+        [traits, credentials @ ..]: [u32; 3],
+    ) {
         let free = || (self.tables.sessions.iter()).find(|entry| entry.phase.get() == Phase::Free);
-        match self.entry(key).or_else(free) {
+        match live.or_else(free) {
             Some(entry) => {
                 self.close(entry, Phase::Free);
                 self.open(entry, key ^ 1, Phase::Accepting);
@@ -147,7 +156,7 @@ impl Core {
     pub(crate) fn close(&self, entry: &SessionEntry, then: Phase) {
         entry.phase.set(then);
         self.tables.exports.abandon(entry.serial.take());
-        self.bereaved.set(true);
+        self.hooks().inspect(|hooks| hooks.bereave());
         self.owe();
     }
 }

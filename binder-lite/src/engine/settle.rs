@@ -14,6 +14,7 @@ impl Core {
     #[inline(never)]
     pub(crate) fn owe(&self) {
         self.owed.set(true);
+        self.backlog.set(true);
         self.notify();
     }
 
@@ -24,9 +25,7 @@ impl Core {
     /// Pays now what the link has room for, unless a step is about to.
     pub(crate) fn settle_if_idle(&'static self) {
         // Under an async runner the room may be promised to a reply.
-        let idle = !self.has_runner.get() && self.depth.get() == 0;
-        self.notify();
-        if idle && self.owed.get() {
+        if !self.notify() && self.depth.get() == 0 && self.owed.get() {
             self.settle();
         }
     }
@@ -62,7 +61,7 @@ impl Core {
     /// end the link is restarted. Returns whether it has been.
     #[inline(always)]
     fn endure_stall(&self) -> bool {
-        let now = self.clock.now();
+        let now = self.now();
         let stall = self.stall.get().unwrap_or(now.after(STALL_MILLIS));
         self.stall.set(Some(stall));
         if now.has_reached(stall) {
@@ -93,17 +92,15 @@ impl Core {
                 paid = self.settle_slot(slot).and(paid);
             }
         }
-        (self.hooks.get())
+        (self.hooks())
             .map_or(Some(()), |hooks| hooks.settle(self))
             .and(paid)
     }
 
     /// Accounts for every object in a finished message, whether or not anyone read it.
-    fn settle_slot(&'static self, slot: &Slot) -> Option<()> {
-        let bytes = slot.bytes.take();
-        let parcel = (bytes.get(slot.start.get()..slot.end.get())).unwrap_or_default();
-        let mut marked = (0..parcel.len() / 4).filter(|word| slot.is_marked(*word));
-        let paid = marked.try_for_each(|word| {
+    fn settle_slot(&'static self, slot: &'static Slot) -> Option<()> {
+        let parcel = slot.parcel(0)?;
+        for word in (0..parcel.len() / 4).filter(|word| slot.is_marked(*word)) {
             let mut reader = Reader::new(parcel.get(4 * word..).unwrap_or_default());
             if let Some(session) = slot.session.get().filter(|session| session.is_open())
                 && let Ok(Some(address)) = Address::read_any(&mut reader, session)
@@ -111,14 +108,12 @@ impl Core {
                 self.account(session, address)?;
             }
             slot.unmark(word);
-            Some(())
-        });
-        slot.bytes.set(bytes);
-        paid?;
-        if let Some(hooks) = self.hooks.get() {
+        }
+        drop(parcel);
+        if let Some(hooks) = self.hooks() {
             hooks.unpin(slot);
         }
-        slot.has_objects.set(false);
+        slot.forget_objects();
         self.release(slot);
         Some(())
     }
@@ -135,7 +130,7 @@ impl Core {
                 None => return Some(()),
             },
             Address::Peer(id) => {
-                if (self.hooks.get()).is_some_and(|hooks| hooks.keep(session, id)) {
+                if (self.hooks()).is_some_and(|hooks| hooks.keep(session, id)) {
                     return Some(());
                 }
                 (op::RELEASE, [id, 1, 1])

@@ -1,18 +1,21 @@
 //! Buffers for received messages.
 
-use core::cell::Cell;
+use core::cell::{Cell, RefCell, RefMut};
+use core::ops::Range;
 
 use aidl_core_nostd::StatusCode;
 
 use super::{Core, SessionRef};
 use crate::binder::Strong;
-use crate::compact::flag;
 
 /// Bytes before the inbox, so that a reply's first word can be put back in front of its parcel.
 pub(crate) const HEADROOM: usize = 4;
 
+/// All or part of a slot's bytes, for whoever fills or reads them.
+pub(crate) type Buffer = RefMut<'static, [u8]>;
+
 /// Who has a slot.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd)]
 pub(crate) enum Use {
     #[default]
     Free,
@@ -26,31 +29,41 @@ pub(crate) enum Use {
     Settling,
 }
 
+/// What must be done before a slot is free, in [`Slot::care`].
+mod care {
+    /// Account for the objects in it.
+    pub(super) const OBJECTS: u8 = 1;
+    /// Wipe it.
+    pub(super) const SECRET: u8 = 2;
+}
+
 /// One buffer, and what is known of the message in it.
+// The order of fields keeps them within reach of Thumb's short loads and stores.
 #[derive(Default)]
+#[repr(C)]
 pub(crate) struct Slot {
-    /// Empty while the link or a reader has the buffer.
-    pub(crate) bytes: Cell<&'static mut [u8]>,
-    /// One bit for each word of the parcel at which an object starts.
-    marks: &'static [Cell<u8>],
     pub(crate) used: Cell<Use>,
+    care: Cell<u8>,
+    /// The flags of the message's envelope.
+    pub(crate) flags: Cell<u8>,
     /// This slot's place in a set of slots.
     index: u8,
-    pub(crate) flags: Cell<u8>,
-    pub(crate) has_objects: Cell<bool>,
+    bytes: RefCell<&'static mut [u8]>,
     pub(crate) session: Cell<Option<SessionRef>>,
+    /// Where the parcel, as it was carried, lies in `bytes`.
+    start: Cell<usize>,
+    end: Cell<usize>,
+    /// Why the message cannot be served or was not wholly read.
+    pub(crate) fault: Cell<Option<StatusCode>>,
     /// The call to answer. A oneway transaction has none.
     pub(crate) call: Cell<Option<u32>>,
     pub(crate) code: Cell<u32>,
     /// Held from arrival, because a release may overtake the handler.
     pub(crate) target: Strong,
-    /// Why the message cannot be served or was not wholly read.
-    pub(crate) fault: Cell<Option<StatusCode>>,
-    /// Where the parcel, as it was carried, lies in `bytes`.
-    pub(crate) start: Cell<usize>,
-    pub(crate) end: Cell<usize>,
     /// The next in the queue.
     pub(crate) next: Cell<Option<&'static Slot>>,
+    /// One bit for each word of the parcel at which an object starts.
+    marks: &'static [Cell<u8>],
 }
 
 impl Slot {
@@ -65,7 +78,7 @@ impl Slot {
         let split = memory.len().saturating_sub(Self::mark_bytes(max_message));
         let (bytes, marks) = memory.split_at_mut_checked(split).unwrap_or_default();
         Self {
-            bytes: Cell::new(bytes),
+            bytes: RefCell::new(bytes),
             marks: Cell::from_mut(marks).as_slice_of_cells(),
             index: index as u8,
             ..Self::default()
@@ -76,11 +89,54 @@ impl Slot {
         1 << (self.index % 32)
     }
 
+    /// The bytes after the headroom, unless someone has them.
+    #[inline(always)]
+    pub(crate) fn inbox(&'static self) -> Option<Buffer> {
+        let bytes = self.bytes.try_borrow_mut().ok()?;
+        RefMut::filter_map(bytes, |bytes| bytes.get_mut(HEADROOM..)).ok()
+    }
+
+    /// Notes whose message is in the [`inbox`](Self::inbox), and where its parcel lies there.
+    #[inline(always)]
+    pub(super) fn describe(&self, session: SessionRef, parcel: Range<usize>) {
+        self.session.set(Some(session));
+        self.start.set(parcel.start);
+        self.end.set(parcel.end);
+        self.fault.set(None);
+    }
+
+    /// The length of the parcel as it was carried.
+    pub(crate) fn parcel_len(&self) -> usize {
+        self.end.get().wrapping_sub(self.start.get())
+    }
+
+    /// The parcel and up to [`HEADROOM`] bytes `before` it, unless someone has them.
+    #[inline(never)]
+    pub(crate) fn parcel(&'static self, before: usize) -> Option<Buffer> {
+        let span = HEADROOM + self.start.get() - before..HEADROOM + self.end.get();
+        let bytes = self.bytes.try_borrow_mut().ok()?;
+        RefMut::filter_map(bytes, |bytes| bytes.get_mut(span)).ok()
+    }
+
+    /// Has the buffer wiped after use.
+    pub(crate) fn keep_secret(&self) {
+        self.care.set(self.care.get() | care::SECRET);
+    }
+
+    pub(crate) fn has_objects(&self) -> bool {
+        self.care.get() & care::OBJECTS != 0
+    }
+
+    /// Every object has been accounted for, and unmarked.
+    pub(super) fn forget_objects(&self) {
+        self.care.set(self.care.get() & !care::OBJECTS);
+    }
+
     /// Notes an object at this word of the parcel.
     pub(crate) fn mark(&self, word: usize) {
         if let Some(marks) = self.marks.get(word / 8) {
             marks.set(marks.get() | 1 << (word % 8));
-            self.has_objects.set(true);
+            self.care.set(self.care.get() | care::OBJECTS);
         }
     }
 
@@ -96,41 +152,55 @@ impl Slot {
 }
 
 impl Core {
-    #[inline]
-    pub(crate) fn free_slot(&self) -> Option<&'static Slot> {
-        (self.tables.slots.iter()).find(|slot| slot.used.get() == Use::Free)
+    /// Takes a free slot for a message that does not come from the link.
+    pub(crate) fn take_slot(&self) -> Option<&'static Slot> {
+        let slot = (self.tables.slots.iter()).find(|slot| slot.used.get() == Use::Free)?;
+        slot.used.set(Use::Held);
+        self.inbox.set(None);
+        Some(slot)
+    }
+
+    /// The slot that holds part of a message, or else a free one.
+    #[inline(never)]
+    pub(super) fn available_slot(&self) -> Option<&'static Slot> {
+        let mut free = None;
+        for slot in self.tables.slots {
+            match slot.used.get() {
+                Use::Inbox => return Some(slot),
+                Use::Free => free = Some(slot),
+                _ => {}
+            }
+        }
+        free
     }
 
     /// Whether nothing more can be received until a slot is given up.
-    #[inline(never)]
+    #[inline]
     pub(crate) fn is_crowded(&self) -> bool {
-        self.inbox.get().is_none() && self.free_slot().is_none()
+        self.available_slot().is_none()
     }
 
     /// Ends the use of a slot's message. The slot is free once its references are settled.
     #[inline(always)]
     pub(crate) fn release(&self, slot: &Slot) {
         slot.used.set(Use::Free);
-        if slot.has_objects.get()
-            | (slot.flags.get() & flag::SENSITIVE != 0)
-            | self.has_runner.get()
-        {
+        if slot.care.get() != 0 {
             self.release_with_care(slot);
         }
+        self.notify();
     }
 
     #[inline(never)]
     fn release_with_care(&self, slot: &Slot) {
-        if slot.has_objects.get() {
+        if slot.has_objects() {
             slot.used.set(Use::Settling);
+            self.inbox.set(None);
             return self.owe();
         }
-        if slot.flags.get() & flag::SENSITIVE != 0 {
-            let bytes = slot.bytes.take();
-            wipe(bytes);
-            slot.bytes.set(bytes);
+        if let Ok(mut bytes) = slot.bytes.try_borrow_mut() {
+            wipe(&mut bytes);
         }
-        self.notify();
+        slot.care.set(0);
     }
 }
 

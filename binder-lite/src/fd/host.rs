@@ -29,7 +29,7 @@ pub(super) struct HostFile(Rc<OwnedFd>);
 
 impl HostFile {
     pub(super) fn flatten(&self, writer: &mut Writer<'_>) {
-        let session = (writer.context().downcast_ref::<Outgoing>()).and_then(|it| it.session);
+        let session = (writer.context().downcast_ref::<Outgoing>()).map(|it| it.session);
         if !session.is_some_and(|session| session.peer_has(TAKES_HOST_FILES)) {
             return writer.fail(StatusCode::FDS_NOT_ALLOWED);
         }

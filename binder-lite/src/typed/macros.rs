@@ -80,6 +80,11 @@ macro_rules! __enumeration {
             }
 
             #[inline]
+            fn as_word(&self) -> ::core::option::Option<::core::primitive::u32> {
+                $crate::Value::as_word(&self.0)
+            }
+
+            #[inline]
             fn read_element(
                 reader: &mut $crate::Reader<'_>,
             ) -> $crate::Result<Self, $crate::StatusCode> {

@@ -53,7 +53,11 @@ pub fn reply_plain<R: Sequence<'static>>(
 }
 
 fn send_plain<R: Sequence<'static>>(call: &mut Transaction, value: &R) -> Outcome {
-    call.reply_last(&mut |writer| value.write_all(writer))
+    call.release_args();
+    match value.as_lone_word() {
+        None => call.reply_last(&mut |writer| value.write_all(writer)),
+        word => call.reply_word(word),
+    }
 }
 
 /// Answers a `void` method. The core sends "no exception" for a stub that has said nothing.
