@@ -10,13 +10,15 @@ use crate::client::Import;
 use crate::engine::{CLIENT, Core};
 use crate::{Interface, Transaction};
 
+/// More than there can be references, so that one addition starts a handler.
+const ONEWAY: u32 = 1 << 24;
+
 /// What a [`Binder`] points at: an object's count, and the way to the rest of it.
 pub(crate) struct Anchor {
+    /// The references, plus [`ONEWAY`] for each of the object's oneway handlers that is running.
     strong: Cell<u32>,
     /// Changes when the object goes, so that a [`Weak`] never reaches the next in its place.
     epoch: Cell<u32>,
-    /// How many of the object's oneway handlers are running.
-    pub(crate) oneways: Cell<u8>,
     /// The endpoint that carries calls to the object.
     pub(crate) core: Cell<Option<&'static Core>>,
     /// `None` for a remote object.
@@ -34,6 +36,18 @@ impl Default for Anchor {
 pub(crate) trait Owner {
     /// Runs the handler, or hands the transaction to the task that will.
     fn dispatch(&'static self, transaction: &mut Transaction) -> Result<(), StatusCode>;
+
+    /// As `dispatch` for a transaction to `anchor` that has not been queued, but may have to be.
+    fn dispatch_if_ready(
+        &'static self,
+        transaction: &mut Transaction,
+        anchor: &'static Anchor,
+    ) -> Result<(), StatusCode> {
+        match self.is_ready() {
+            true => self.dispatch(transaction),
+            false => transaction.put_off(anchor),
+        }
+    }
 
     /// The last [`Binder`] has been dropped.
     fn unreferenced(&'static self);
@@ -58,7 +72,6 @@ impl Anchor {
         Self {
             strong: Cell::new(0),
             epoch: Cell::new(0),
-            oneways: Cell::new(0),
             core: Cell::new(None),
             interface: Cell::new(None),
             owner: Cell::new(None),
@@ -84,7 +97,41 @@ impl Anchor {
     }
 
     pub(crate) fn references(&self) -> u32 {
-        self.strong.get()
+        self.strong.get() % ONEWAY
+    }
+
+    /// Whether one of the object's oneway handlers is running.
+    #[inline(always)]
+    pub(crate) fn is_in_oneway(&self) -> bool {
+        self.strong.get() >= ONEWAY
+    }
+
+    /// Notes that one of the object's handlers starts.
+    #[inline(always)]
+    pub(crate) fn enter(&'static self, oneway: bool) -> Turn {
+        let weight = 1 + u32::from(oneway) * ONEWAY;
+        self.strong.set(self.strong.get().wrapping_add(weight));
+        Turn(self, weight)
+    }
+
+    #[inline(always)]
+    fn release(&self, weight: u32) {
+        self.strong.set(self.strong.get().wrapping_sub(weight));
+        if self.strong.get() == 0 {
+            self.tell_unreferenced();
+        }
+    }
+
+    #[inline(never)]
+    fn tell_unreferenced(&self) {
+        if let Some(owner) = self.owner.get() {
+            owner.unreferenced();
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn owner(&self) -> Option<&'static dyn Owner> {
+        self.owner.get()
     }
 
     /// Cuts off every [`Weak`].
@@ -155,14 +202,6 @@ impl Binder {
         self.owner().filter(|_| CLIENT.is_used())?.import()
     }
 
-    /// Notes that one of the object's handlers starts.
-    #[inline(always)]
-    pub(crate) fn enter(&self, oneway: bool) -> Turn {
-        let oneway = u8::from(oneway);
-        (self.0.oneways).set(self.0.oneways.get().wrapping_add(oneway));
-        Turn(self.0, oneway)
-    }
-
     #[inline(always)]
     pub(crate) fn dispatch(&self, transaction: &mut Transaction) -> Result<(), StatusCode> {
         (self.owner().ok_or(StatusCode::DEAD_OBJECT)?).dispatch(transaction)
@@ -178,11 +217,7 @@ impl Clone for Binder {
 
 impl Drop for Binder {
     fn drop(&mut self) {
-        let strong = self.0.strong.get().wrapping_sub(1);
-        self.0.strong.set(strong);
-        if let (0, Some(owner)) = (strong, self.owner()) {
-            owner.unreferenced();
-        }
+        self.0.release(1);
     }
 }
 
@@ -252,15 +287,13 @@ impl fmt::Debug for Weak {
     }
 }
 
-/// A running handler. A oneway one counts 1, which holds back the object's next until it is dropped.
-pub(crate) struct Turn(&'static Anchor, u8);
+/// A running handler, which keeps its object. A oneway one also holds back the object's next.
+pub(crate) struct Turn(&'static Anchor, u32);
 
 impl Drop for Turn {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        self.0
-            .oneways
-            .set(self.0.oneways.get().wrapping_sub(self.1));
+        self.0.release(self.1);
     }
 }
 

@@ -5,11 +5,11 @@
 /// The most bytes that an envelope adds to a parcel with no objects.
 pub const MAX_HEADER: usize = 23;
 
-const KIND_SHIFT: u8 = 6;
+pub(crate) const KIND_SHIFT: u8 = 6;
 const HAS_FLAGS: u8 = 1 << 5;
 const HAS_TABLE: u8 = 1 << 4;
 /// The session nibble's value when the key follows in a byte of its own.
-const LONG_SESSION: u8 = 0x0f;
+pub(crate) const LONG_SESSION: u8 = 0x0f;
 
 /// What a message is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -207,21 +207,7 @@ impl Header {
     }
 
     /// Writes the header at the start of `message` and returns its length, if it fits.
-    #[inline(always)]
     pub fn write(&self, message: &mut [u8]) -> Option<usize> {
-        // Most replies.
-        if let (Kind::Reply, 0, ..LONG_SESSION, call @ ..0x80) =
-            (self.kind, self.flags, self.session, self.call_id())
-        {
-            *message.first_chunk_mut()? =
-                [(Kind::Reply as u8) << KIND_SHIFT | self.session, call as u8];
-            return Some(2);
-        }
-        self.write_any(message)
-    }
-
-    #[inline(never)]
-    fn write_any(&self, message: &mut [u8]) -> Option<usize> {
         let room = message.len();
         let mut bytes = message.iter_mut();
         let first = bytes.next()?;
@@ -243,81 +229,6 @@ impl Header {
         }
         Some(room - bytes.len())
     }
-}
-
-/// The header of a method call in its shortest form: no flags, no table, and one byte to a field.
-///
-/// It holds the four bytes of a two-way call's header. A oneway's has 0 for the call's number.
-#[derive(Clone, Copy)]
-pub(crate) struct Plain(u32);
-
-impl Plain {
-    const ONEWAY: u32 = (Kind::Oneway as u32) << KIND_SHIFT;
-
-    /// A shortcut for what [`Parts::parse`] would make of most calls.
-    #[inline(always)]
-    pub(crate) fn parse(message: &[u8]) -> Option<Self> {
-        let mut plain = Self(u32::from_le_bytes(*message.first_chunk()?));
-        if plain.is_oneway() {
-            plain.0 = plain.0 & 0xff | plain.0 >> 8 << 16;
-        }
-        // The first byte is checked against the target's.
-        (plain.0 & 0x8080_8000 == 0 && plain.code() != 0).then_some(plain)
-    }
-
-    /// Whether the first byte can hold a session's `key`, in a call and in its reply.
-    pub(crate) fn can_name(key: u8) -> bool {
-        key | 1 < LONG_SESSION
-    }
-
-    #[inline(always)]
-    fn is_oneway(self) -> bool {
-        self.0 & Self::ONEWAY != 0
-    }
-
-    /// Without the bit that makes it oneway. The header is plain only if this is a session's key.
-    #[inline(always)]
-    pub(crate) fn first_byte(self) -> u8 {
-        (self.0 & !Self::ONEWAY) as u8
-    }
-
-    #[inline(always)]
-    pub(crate) fn call(self) -> Option<u32> {
-        (!self.is_oneway()).then_some(self.0 >> 8 & 0xff)
-    }
-
-    #[inline(always)]
-    pub(crate) fn target(self) -> u32 {
-        self.0 >> 16 & 0xff
-    }
-
-    #[inline(always)]
-    pub(crate) fn code(self) -> u32 {
-        self.0 >> 24
-    }
-
-    /// How many bytes the header takes in the message.
-    #[inline(always)]
-    pub(crate) fn len(self) -> usize {
-        4 - usize::from(self.is_oneway())
-    }
-}
-
-/// Writes the reply to a [`Plain`] call with at most one word, and returns its length if it fits.
-#[inline(always)]
-pub(crate) fn write_plain_reply(
-    message: &mut [u8],
-    session: u8,
-    call: u8,
-    word: Option<u32>,
-) -> Option<usize> {
-    let [first, second, parcel @ ..] = message.first_chunk_mut::<6>()?;
-    (*first, *second) = ((Kind::Reply as u8) << KIND_SHIFT | session, call);
-    let Some(word) = word else {
-        return Some(2);
-    };
-    *parcel = word.to_le_bytes();
-    Some(6)
 }
 
 /// A message taken apart.

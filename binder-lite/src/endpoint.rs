@@ -93,7 +93,7 @@ impl Endpoint {
             if !core.link_up.get() {
                 return Some(Err(StatusCode::DEAD_OBJECT));
             }
-            let flushed = core.link.try_borrow().is_ok_and(|link| link.is_flushed());
+            let flushed = core.with_link(|link| link.is_flushed()) == Some(true);
             (flushed && core.is_settled()).then_some(Ok(()))
         });
         flushed.unwrap_or(Err(StatusCode::TIMED_OUT))
@@ -143,14 +143,14 @@ impl Endpoint {
 
     /// The link's running totals. They read as zeros while a parcel is being written.
     pub fn counters(self) -> Counters {
-        let link = self.0.link.try_borrow();
-        link.map(|link| *link.counters()).unwrap_or_default()
+        (self.0.with_link(|link| *link.counters())).unwrap_or_default()
     }
 
     /// Sends as much log output as the link takes now, and returns how many bytes that was.
     pub fn log(self, bytes: &[u8]) -> usize {
-        let link = self.0.link.try_borrow_mut().ok();
-        let room = link.and_then(|mut link| link.reserve().map(|room| room.len()));
+        let room = self
+            .0
+            .with_link(|link| link.reserve().map_or(0, |room| room.len()));
         let room = room.unwrap_or(0).saturating_sub(MAX_HEADER) & !3;
         let bytes = bytes.get(..room).unwrap_or(bytes);
         if bytes.is_empty() {
@@ -158,7 +158,7 @@ impl Endpoint {
         }
         let header = Header::control(0, op::LOG, [bytes.len() as u32, 0, 0]);
         let fill = &mut |writer: &mut Writer<'_>| writer.write_padded(bytes);
-        match self.0.send_on_link(&header, None, fill) {
+        match self.0.try_send(&header, &(), fill) {
             Some(Ok(())) => bytes.len(),
             _ => 0,
         }

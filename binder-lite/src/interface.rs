@@ -1,6 +1,6 @@
 //! What the runtime knows of an AIDL interface.
 
-use aidl_core_nostd::{Reader, Writer};
+use aidl_core_nostd::Writer;
 
 /// An interface's descriptor, and the annotations that change how its calls are carried.
 #[derive(Debug)]
@@ -54,18 +54,20 @@ impl Interface {
         self.sensitive
     }
 
-    /// Reads a string and says whether it is this interface's descriptor.
+    /// How many bytes the token at the start of `parcel` takes, if it is this interface's descriptor.
     #[inline(never)]
-    pub(crate) fn read_token(&self, reader: &mut Reader<'_>) -> bool {
-        let len = reader.read_u32().unwrap_or(u32::MAX) as usize;
-        let Ok([text @ .., 0, 0]) = reader.read_padded(len.saturating_add(1).saturating_mul(2))
-        else {
-            return false;
-        };
-        let units = text.as_chunks().0;
-        (0..len + 1).all(|index| {
-            units.get(index).copied().map(u16::from_le_bytes) == (self.unit)(self.descriptor, index)
-        })
+    pub(crate) fn token_len(&self, parcel: &[u8]) -> Option<usize> {
+        let (len, text) = parcel.split_first_chunk()?;
+        let mut units = text.as_chunks().0.iter().copied().map(u16::from_le_bytes);
+        let mut index = 0;
+        while let Some(unit) = (self.unit)(self.descriptor, index) {
+            (units.next()? == unit).then_some(())?;
+            index += 1;
+        }
+        // The terminator, and padding to a word.
+        let end = 8 + 4 * (index / 2);
+        (u32::from_le_bytes(*len) as usize == index && units.next()? == 0 && end <= parcel.len())
+            .then_some(end)
     }
 
     /// Writes the descriptor as a string.

@@ -55,6 +55,7 @@ extern crate self as binder_lite;
 extern crate std;
 
 pub mod android;
+mod answer;
 mod asynch;
 mod binder;
 mod caller;
@@ -72,6 +73,7 @@ mod message;
 mod object;
 #[cfg(feature = "std")]
 mod pair;
+mod plain;
 mod refusal;
 pub mod services;
 mod transaction;

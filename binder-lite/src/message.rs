@@ -1,6 +1,5 @@
 //! A received parcel, which keeps its buffer until it is dropped.
 
-use core::cell::RefMut;
 use core::fmt;
 
 use aidl_core_nostd::{Context, Reader, StatusCode};
@@ -60,19 +59,14 @@ impl Held {
     /// Does what dropping does, in a way that the compiler inlines.
     #[inline(always)]
     pub(crate) fn release(self) {
-        drop(self.parcel);
-        let claim = core::mem::ManuallyDrop::new(self.claim);
-        claim.core.release(claim.slot);
+        self.core().release(self.into_slot());
     }
 
-    /// Makes later readers start where only `unread` bytes are left.
-    #[inline]
-    pub(crate) fn skip_to(self, unread: usize) -> Self {
-        let start = self.parcel.len().wrapping_sub(unread);
-        Self {
-            parcel: RefMut::map(self.parcel, |it| it.get_mut(start..).unwrap_or_default()),
-            claim: self.claim,
-        }
+    /// Stops reading, and leaves the message in its slot.
+    #[inline(always)]
+    pub(crate) fn into_slot(self) -> &'static Slot {
+        drop(self.parcel);
+        core::mem::ManuallyDrop::new(self.claim).slot
     }
 
     /// The word of the carried parcel at which `span` starts, if it is part of this message.
@@ -102,10 +96,10 @@ impl Message {
 
     pub(crate) fn reply(core: &'static Core, slot: &'static Slot) -> Self {
         let left_out = match slot.flags.get() & flag::WHOLE {
-            0 => HEADROOM,
+            0 => HEADROOM as isize,
             _ => 0,
         };
-        Self(slot.parcel(left_out).map(|mut parcel| {
+        Self(slot.parcel(-left_out).map(|mut parcel| {
             if let (Some(status), 1..) = (parcel.first_chunk_mut(), left_out) {
                 *status = [0; HEADROOM];
             }

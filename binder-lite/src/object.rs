@@ -72,6 +72,7 @@ impl<S> Deref for Object<S> {
 }
 
 impl<S: Stub> Owner for Object<S> {
+    #[inline(never)]
     fn dispatch(&'static self, transaction: &mut Transaction) -> Result<(), StatusCode> {
         self.stub.on_transact(transaction)
     }
@@ -162,6 +163,7 @@ impl<S, const N: usize> Default for Pool<S, N> {
 }
 
 impl<S: Stub> Owner for Place<S> {
+    #[inline(never)]
     fn dispatch(&'static self, transaction: &mut Transaction) -> Result<(), StatusCode> {
         self.with(|stub| stub.on_transact(transaction))
             .unwrap_or(Err(StatusCode::DEAD_OBJECT))

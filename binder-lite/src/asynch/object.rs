@@ -79,7 +79,7 @@ impl<S, const WORKERS: usize> Deref for AsyncObject<S, WORKERS> {
 
 impl<S: AsyncStub, const WORKERS: usize> Owner for AsyncObject<S, WORKERS> {
     fn dispatch(&'static self, transaction: &mut Transaction) -> Result<(), StatusCode> {
-        self.workers.assign(self.anchor.retain(), transaction)
+        self.workers.assign(&self.anchor, transaction)
     }
 
     fn unreferenced(&'static self) {
@@ -171,7 +171,7 @@ impl<S: AsyncStub, const WORKERS: usize> AsyncPlace<S, WORKERS> {
 
 impl<S: AsyncStub, const WORKERS: usize> Owner for AsyncPlace<S, WORKERS> {
     fn dispatch(&'static self, transaction: &mut Transaction) -> Result<(), StatusCode> {
-        self.workers.assign(self.place.anchor.retain(), transaction)
+        self.workers.assign(&self.place.anchor, transaction)
     }
 
     fn unreferenced(&'static self) {

@@ -61,9 +61,7 @@ impl Core {
         RUNNER.start_using();
         self.runner.set(Some(waker.clone()));
         // Before the poll, so that a byte that comes in between is not slept through.
-        if let Ok(mut link) = self.link.try_borrow_mut() {
-            link.register(waker);
-        }
+        self.with_link(|link| link.register(waker));
         self.watch_queue(self.poll(Serve::WithRoom))
     }
 }

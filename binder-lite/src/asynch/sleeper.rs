@@ -104,9 +104,10 @@ impl Core {
 impl Transaction {
     /// Waits until an answer can be given without blocking. Await nothing else before giving it.
     pub async fn ready(&self) {
-        let Outgoing { core, session } = self.back;
-        let is_ready =
-            || !self.owes_answer() || session.is_local() || !session.is_open() || core.has_room();
+        let Outgoing { core, session } = self.answer.to;
+        let is_ready = || {
+            !self.answer.is_owed() || session.is_local() || !session.is_open() || core.has_room()
+        };
         let deadline = core.clock.now().after(STALL_MILLIS);
         let ready = core.until(deadline, || is_ready().then_some(()));
         if ready.await.is_none() {

@@ -8,14 +8,12 @@ use core::task::{Poll, Waker};
 use aidl_core_nostd::StatusCode;
 use embassy_futures::select::select_array;
 
-use crate::binder::Turn;
-use crate::{Binder, Transaction};
+use crate::Transaction;
+use crate::binder::{Anchor, Turn};
 
 struct Job {
     transaction: Transaction,
     _turn: Turn,
-    /// Keeps the object until its handler has finished.
-    _target: Binder,
 }
 
 /// One worker's place.
@@ -32,9 +30,9 @@ struct Shift<'a> {
 
 impl Drop for Shift<'_> {
     fn drop(&mut self) {
-        self.job.transaction.abandon();
+        self.job.transaction.answer.abandon();
         self.desk.taken.set(false);
-        self.job.transaction.back.core.notify();
+        self.job.transaction.answer.to.core.notify();
     }
 }
 
@@ -63,7 +61,7 @@ impl<const N: usize> Workers<N> {
 
     pub(super) fn assign(
         &self,
-        target: Binder,
+        target: &'static Anchor,
         transaction: &mut Transaction,
     ) -> Result<(), StatusCode> {
         let desk = self.desks.iter().find(|desk| !desk.taken.get());
@@ -72,7 +70,6 @@ impl<const N: usize> Workers<N> {
         desk.job.set(Some(Job {
             _turn: target.enter(transaction.is_oneway()),
             transaction: transaction.detach(),
-            _target: target,
         }));
         if let Some(waker) = self.waker.take() {
             waker.wake();
@@ -103,7 +100,7 @@ impl<const N: usize> Workers<N> {
             .await;
             let mut shift = Shift { job, desk };
             let transaction = &mut shift.job.transaction;
-            let (core, mut current) = (transaction.back.core, transaction.current());
+            let (core, mut current) = (transaction.answer.to.core, transaction.answer.current());
             let mut handling = pin!(async {
                 let result = handler(transaction).await;
                 transaction.release_args();

@@ -86,7 +86,7 @@ impl<'a> Call<'a> {
         // The parcel may need an entry that a peer has already let go of.
         core.tables.exports.reap();
         client.calling.set(client.calling.get().wrapping_add(1));
-        let from_handler = core.caller.get() == Some(session);
+        let from_handler = core.caller.get() == Some(session) && core.unanswered.get();
         Ok(Self {
             core,
             client,
@@ -96,7 +96,7 @@ impl<'a> Call<'a> {
             code: 0,
             flags: 0,
             oneway: false,
-            parent: core.unanswered.get().filter(|_| from_handler),
+            parent: from_handler.then_some(core.call.get()),
             pending: None,
         })
     }

@@ -5,8 +5,8 @@ use aidl_core_nostd::StatusCode;
 use super::Client;
 use super::pending::Outcome;
 use crate::Binder;
-use crate::compact::{Header, flag};
-use crate::engine::{Fill, Outgoing};
+use crate::compact::Header;
+use crate::engine::{Fill, Outgoing, TOO_LARGE};
 
 /// Files a message as if it had arrived. Gives `None` if no buffer is free.
 pub(super) fn loop_back(
@@ -19,13 +19,15 @@ pub(super) fn loop_back(
     let slot = core.take_slot()?;
     let mut inbox = slot.inbox()?;
     let room = inbox.get_mut(..core.tables.max_message).unwrap_or_default();
-    let encoded = core.encode(room, header, Some(to), fill);
+    let start = header.write(room).ok_or(TOO_LARGE);
+    let encoded = start.and_then(|start| to.write_parcel(room, start, fill));
+    drop(inbox);
     match encoded {
         Ok(len) => {
             if let Some(target) = target {
                 slot.target.fill(target.clone());
             }
-            core.file(slot, inbox, len, Some(to.session));
+            core.file(slot, len, Some(to.session.entry));
             core.notify();
         }
         Err(_) => core.release(slot),
@@ -41,12 +43,11 @@ impl Client {
         header: &Header,
         fill: Fill<'_>,
     ) -> Result<(), StatusCode> {
-        if header.flags & flag::FAILED == 0 {
-            return loop_back(to, None, header, fill).unwrap_or(Err(StatusCode::NO_BUFFER));
+        let result = loop_back(to, None, header, fill).unwrap_or(Err(StatusCode::NO_BUFFER));
+        if let Err(status) = result {
+            self.resolve(to.session, header.call_id(), Outcome::Failed(status));
+            to.core.notify();
         }
-        let failure = Outcome::failed(header.status());
-        self.resolve(to.session, header.call_id(), failure);
-        to.core.notify();
-        Ok(())
+        result
     }
 }

@@ -142,10 +142,8 @@ impl Binder {
 }
 
 fn check(wanted: &Interface, reply: &Message) -> Result<(), StatusCode> {
-    match wanted.read_token(&mut reply.reader()) {
-        true => Ok(()),
-        false => Err(StatusCode::BAD_TYPE),
-    }
+    let token = wanted.token_len(reply.reader().rest());
+    token.map(drop).ok_or(StatusCode::BAD_TYPE)
 }
 
 impl Message {

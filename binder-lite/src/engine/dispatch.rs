@@ -4,11 +4,14 @@ use core::mem::ManuallyDrop;
 
 use aidl_core_nostd::StatusCode;
 
-use super::{Core, SessionRef, Slot, Use};
-use crate::Transaction;
+use super::{Core, Outgoing, SessionRef, Slot, Use};
+use crate::answer::{Answer, Owed};
 use crate::binder::Anchor;
-use crate::compact::{Plain, flag};
+use crate::codes::is_method;
+use crate::compact::flag;
 use crate::message::Held;
+use crate::plain::Plain;
+use crate::{Binder, Interface, Transaction};
 
 /// Which transactions a step may run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,7 +32,8 @@ pub(crate) enum Serve {
 #[derive(Clone, Copy)]
 pub(crate) struct Current {
     pub(crate) caller: Option<SessionRef>,
-    pub(crate) unanswered: Option<u32>,
+    pub(crate) call: u32,
+    pub(crate) unanswered: bool,
 }
 
 /// What to do now with a queued transaction.
@@ -45,11 +49,12 @@ impl Core {
     pub(crate) fn switch_to(&self, current: Current) -> Current {
         Current {
             caller: self.caller.replace(current.caller),
+            call: self.call.replace(current.call),
             unanswered: self.unanswered.replace(current.unanswered),
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn enqueue(&self, slot: &'static Slot) {
         let mut last = &self.queue;
         while let Some(queued) = last.get() {
@@ -57,12 +62,13 @@ impl Core {
         }
         last.set(Some(slot));
         slot.used.set(Use::Queued);
+        self.inbox.set(None);
         self.backlog.set(true);
     }
 
-    /// Runs the oldest transaction that may run now. Returns whether there was one.
+    /// Takes from the queue the oldest transaction that may run now.
     #[inline]
-    pub(crate) fn dispatch_next(&'static self, serve: Serve) -> bool {
+    pub(super) fn next_to_run(&self, serve: Serve) -> Option<&'static Slot> {
         let mut place = &self.queue;
         while let Some(slot) = place.get() {
             match self.judge(slot, serve) {
@@ -74,23 +80,19 @@ impl Core {
                 Verdict::Run => {}
             }
             place.set(slot.next.take());
-            self.run(slot);
-            return true;
+            return Some(slot);
         }
-        false
+        None
     }
 
-    /// The object of a plain transaction, if nothing stands in the way of its handler.
-    ///
-    /// This is the usual case, and it needs neither the queue nor the checks that go with it.
+    /// Whether a transaction needs neither the queue nor the checks that go with it, as is usual.
     #[inline(always)]
     pub(super) fn clear_way(&self, plain: Plain) -> Option<(SessionRef, &'static Anchor)> {
         if self.backlog.get() || self.caller.get().is_some() {
             return None;
         }
-        let exports = &self.tables.exports;
-        let (session, target) = exports.plain_target(plain.first_byte(), plain.target())?;
-        (target.oneways.get() == 0 && target.is_ready()).then_some((session, target))
+        let (session, target) = self.tables.exports.plain_target(plain)?;
+        (!target.is_in_oneway()).then_some((session, target))
     }
 
     /// What [`run`](Self::run) comes to when the way is clear.
@@ -102,16 +104,29 @@ impl Core {
         plain: Plain,
         target: &'static Anchor,
     ) {
-        let target = target.retain();
-        let mut transaction = ManuallyDrop::new(Transaction::plain(self, session, args, plain));
-        self.switch_to(transaction.current());
+        let _turn = target.enter(plain.is_oneway());
+        let owed = match plain.is_oneway() {
+            true => Owed::Oneway,
+            false => Owed::Plain,
+        };
+        let answer = Answer::new(self.way_to(session), plain.call(), owed);
+        self.switch_to(answer.current());
         self.depth.set(1);
-        let turn = target.enter(transaction.is_oneway());
-        let result = target.dispatch(&mut transaction);
+        let mut transaction = ManuallyDrop::new(Transaction::new(answer, Some(args), plain.code()));
+        let result = (target.owner()).map_or(Err(StatusCode::DEAD_OBJECT), |owner| {
+            owner.dispatch_if_ready(&mut transaction, target)
+        });
         transaction.finish(result);
-        drop(turn);
         self.depth.set(0);
         self.caller.set(None);
+    }
+
+    #[inline(always)]
+    fn way_to(&'static self, session: SessionRef) -> Outgoing {
+        Outgoing {
+            core: self,
+            session,
+        }
     }
 
     fn judge(&self, slot: &Slot, serve: Serve) -> Verdict {
@@ -129,9 +144,9 @@ impl Core {
         {
             return Verdict::Hold;
         }
-        if slot.call.get().is_none() {
+        if slot.is_oneway() {
             // An object's oneway handlers do not overlap, unless that is all that can free a slot.
-            let in_oneway = target.is_some_and(|target| target.oneways.get() > 0);
+            let in_oneway = target.is_some_and(Anchor::is_in_oneway);
             let runs = ready && (crowded && calling || !in_oneway);
             return if runs { Verdict::Run } else { Verdict::Hold };
         }
@@ -154,22 +169,76 @@ impl Core {
         }
     }
 
-    #[inline]
-    fn run(&'static self, slot: &'static Slot) {
+    /// Runs a transaction that has left the queue. Returns true, so that a step can end in it.
+    #[inline(never)]
+    pub(super) fn run(&'static self, slot: &'static Slot) -> bool {
         let target = slot.target.take();
-        let Some((session, parcel)) = slot.session.get().zip(slot.parcel(0)) else {
-            return self.release(slot);
+        let interface = target.as_ref().and_then(Binder::interface);
+        let token = slot.skip_token(interface);
+        let Some((session, parcel)) = slot.session.get().zip(slot.parcel(token as isize)) else {
+            return true;
         };
         slot.used.set(Use::Held);
-        let args = Held::new(self, slot, parcel);
-        let mut transaction = ManuallyDrop::new(Transaction::queued(self, session, args));
-        let outer = self.switch_to(transaction.current());
-        let turn = target.as_ref().map(|it| it.enter(transaction.is_oneway()));
+        let owed = match (slot.is_oneway(), slot.is_secret()) {
+            (true, _) => Owed::Oneway,
+            (_, true) => Owed::Secret,
+            _ => Owed::Any,
+        };
+        let answer = Answer::new(self.way_to(session), slot.call.get(), owed);
+        let outer = self.switch_to(answer.current());
+        let args = Some(Held::new(self, slot, parcel));
+        let mut transaction = ManuallyDrop::new(Transaction::new(answer, args, slot.code.get()));
+        let turn = target
+            .as_ref()
+            .map(|it| it.0.enter(transaction.is_oneway()));
         self.depth.set(self.depth.get().wrapping_add(1));
-        let result = transaction.run(target.as_ref());
+        let result = slot
+            .fault
+            .get()
+            .map_or_else(|| transaction.run(target.as_ref()), Err);
         transaction.conclude(result);
         drop(turn);
         self.depth.set(self.depth.get().wrapping_sub(1));
         self.switch_to(outer);
+        true
+    }
+}
+
+impl Transaction {
+    /// Queues a plain transaction after all, because its `target` is not ready.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn put_off(&mut self, target: &'static Anchor) -> Result<(), StatusCode> {
+        let answer = self.answer.take();
+        if let Some(slot) = self.args.take().map(Held::into_slot) {
+            slot.flags.set(u8::from(answer.is_oneway()) * Slot::ONEWAY);
+            slot.call.set(answer.current().call);
+            slot.code.set(self.code());
+            slot.target.fill(target.retain());
+            answer.to.core.enqueue(slot);
+        }
+        Ok(())
+    }
+}
+
+impl Slot {
+    /// Checks a transaction for `interface`, and returns how many bytes of token it starts with.
+    #[inline(always)]
+    fn skip_token(&'static self, interface: Option<&Interface>) -> usize {
+        let Some(interface) = interface else {
+            return 0;
+        };
+        if interface.is_sensitive() {
+            self.keep_secret();
+        }
+        if self.flags.get() & flag::WHOLE == 0 || !is_method(self.code.get()) {
+            return 0;
+        }
+        let len = self.parcel(0).and_then(|it| interface.token_len(&it));
+        len.unwrap_or_else(|| {
+            self.fault
+                .set(self.fault.get().or(Some(StatusCode::BAD_TYPE)));
+            0
+        })
     }
 }

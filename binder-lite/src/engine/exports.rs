@@ -2,16 +2,13 @@
 
 use core::cell::Cell;
 
-use aidl_core_nostd::Reader;
-
 use super::{SessionEntry, SessionRef};
 use crate::Binder;
 use crate::binder::{Anchor, Strong};
-use crate::compact::Plain;
 use crate::compact::object::FILE_ID;
+use crate::plain::Plain;
 
 /// One object in one session.
-#[derive(Default)]
 pub(crate) struct Export {
     pub(crate) binder: Strong,
     /// The session's serial. 0 once the peer has let go, though `binder` stays until reaped.
@@ -23,10 +20,25 @@ pub(crate) struct Export {
     unsent: Cell<u16>,
     /// Whether the token that the peer leaves out of its calls is the object's own.
     knows_token: Cell<bool>,
-    /// The first byte of the calls that need no further check, inverted so that 0 matches none.
+    /// The [`Plain::key`] of the calls that need no further check.
     plain: Cell<u8>,
     /// The session's place in the table of sessions.
     entry: Cell<Option<&'static SessionEntry>>,
+}
+
+impl Default for Export {
+    fn default() -> Self {
+        Self {
+            binder: Strong::default(),
+            session: Cell::new(0),
+            id: Cell::new(0),
+            count: Cell::new(0),
+            unsent: Cell::new(0),
+            knows_token: Cell::new(false),
+            plain: Cell::new(Plain::NO_KEY),
+            entry: Cell::new(None),
+        }
+    }
 }
 
 impl Export {
@@ -38,17 +50,19 @@ impl Export {
     #[inline(always)]
     pub(super) fn check_token(&self, key: u8, token: &[u8]) {
         let interface = self.binder.anchor().and_then(Anchor::interface);
-        let interface = interface.filter(|it| it.read_token(&mut Reader::new(token)));
+        let interface = interface.filter(|it| it.token_len(token).is_some());
         self.knows_token.set(interface.is_some());
-        let is_plain = interface.is_some_and(|it| !it.is_sensitive()) && Plain::can_name(key);
-        self.plain.set(if is_plain { !key } else { 0 });
+        self.plain.set(match interface {
+            Some(interface) if !interface.is_sensitive() => Plain::key_of(key),
+            _ => Plain::NO_KEY,
+        });
     }
 }
 
 pub(crate) struct Exports {
     entries: &'static [Export],
     /// The bits of an id that are its entry's index.
-    index_mask: u32,
+    index_mask: u16,
     unreaped: Cell<bool>,
 }
 
@@ -57,26 +71,32 @@ impl Exports {
     pub(crate) fn new(entries: &'static [Export]) -> Self {
         Self {
             entries,
-            index_mask: (entries.len() as u32).next_power_of_two() - 1,
+            index_mask: (entries.len().next_power_of_two() - 1) as u16,
             unreaped: Cell::new(false),
         }
     }
 
     /// The object that `session` knows by `id`. No other session's, and no later occupant.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn get(&self, session: SessionRef, id: u32) -> Option<&'static Export> {
-        let export = self.entries.get((id & self.index_mask) as usize)?;
-        (export.id.get() == id && export.session.get() == session.serial).then_some(export)
+        self.with_id(id)
+            .filter(|export| export.session.get() == session.serial)
+    }
+
+    #[inline(always)]
+    fn with_id(&self, id: u32) -> Option<&'static Export> {
+        let export = self
+            .entries
+            .get((id & u32::from(self.index_mask)) as usize)?;
+        (export.id.get() == id).then_some(export)
     }
 
     /// The session and object that a plain call names, if its token is known and it is no secret.
     #[inline(always)]
-    pub(super) fn plain_target(&self, first: u8, id: u32) -> Option<(SessionRef, &'static Anchor)> {
-        let export = self.entries.get((id & self.index_mask) as usize)?;
-        if export.plain.get() != !first || export.id.get() != id {
-            return None;
-        }
-        Some((export.entry.get()?.session(), export.binder.anchor()?))
+    pub(super) fn plain_target(&self, plain: Plain) -> Option<(SessionRef, &'static Anchor)> {
+        let export = (self.with_id(plain.target())).filter(|it| it.plain.get() == plain.key())?;
+        let (entry, serial) = (export.entry.get()?, export.session.get());
+        Some((SessionRef { entry, serial }, export.binder.anchor()?))
     }
 
     /// Counts `binder` as sent in the message being written and returns its id, if there is room.
@@ -104,7 +124,7 @@ impl Exports {
     }
 
     /// Keeps or undoes what [`add`](Self::add) counted for a message.
-    #[inline(never)]
+    #[inline]
     pub(crate) fn conclude(&self, sent: bool) {
         for export in self.entries {
             let unsent = export.unsent.take();
@@ -119,7 +139,7 @@ impl Exports {
     pub(crate) fn subtract(&self, export: &Export, amount: u32) {
         export.count.set(export.count.get().saturating_sub(amount));
         if export.count.get() == 0 {
-            let next = export.id.get().wrapping_add(self.index_mask + 1);
+            let next = export.id.get().wrapping_add(u32::from(self.index_mask) + 1);
             export.id.set(next & !FILE_ID);
             self.retire(export);
         }
@@ -138,7 +158,7 @@ impl Exports {
         export.session.set(0);
         export.count.set(0);
         export.knows_token.set(false);
-        export.plain.set(0);
+        export.plain.set(Plain::NO_KEY);
         self.unreaped.set(true);
     }
 

@@ -12,7 +12,7 @@ mod sessions;
 mod settle;
 mod slot;
 
-use core::cell::{Cell, RefCell};
+use core::cell::Cell;
 use core::task::Waker;
 
 use aidl_core_nostd::StatusCode;
@@ -21,7 +21,7 @@ use hal_transport::{Clock, Instant, Link, LinkError};
 pub(crate) use dispatch::{Current, Serve};
 pub(crate) use exports::{Export, Exports};
 pub(crate) use linked::{CLIENT, RUNNER};
-pub(crate) use send::{Fill, Outgoing, write_nothing};
+pub(crate) use send::{Fill, Outgoing, TOO_LARGE, write_nothing};
 pub(crate) use sessions::{Phase, SessionEntry, SessionRef};
 pub(crate) use slot::{Buffer, HEADROOM, Slot, Use};
 
@@ -55,8 +55,14 @@ pub(crate) struct Core {
     owed: Cell<bool>,
     /// How many handlers are on the stack.
     depth: Cell<u8>,
+    /// The running handler has yet to answer `call`, so calls back to its session nest in that.
+    pub(crate) unanswered: Cell<bool>,
     pub(crate) link_up: Cell<bool>,
     pub(crate) link_error: Cell<Option<LinkError>>,
+    /// Something has changed since the runner last woke the futures that wait.
+    pub(crate) stirred: Cell<bool>,
+    /// Whether `stall` is set.
+    stalled: Cell<bool>,
     /// The key of a session that must be refused.
     refusal: Cell<Option<u8>>,
     /// The slot that the link receives into, unless its buffer is being read.
@@ -65,21 +71,19 @@ pub(crate) struct Core {
     queue: Cell<Option<&'static Slot>>,
     /// The session of the transaction whose handler is running.
     pub(crate) caller: Cell<Option<SessionRef>>,
-    /// That transaction's call, until it is answered. Calls back to the session nest in it.
-    pub(crate) unanswered: Cell<Option<u32>>,
-    pub(crate) link: RefCell<&'static mut dyn Link>,
+    pub(crate) call: Cell<u32>,
+    /// Empty while it is in use.
+    link: Cell<Option<&'static mut dyn Link>>,
     pub(crate) clock: &'static dyn Clock,
     pub(crate) tables: Tables,
     pub(crate) root: Strong,
     /// When to give up on a link that takes nothing while every slot waits for it.
-    stall: Cell<Option<Instant>>,
+    stall: Cell<Instant>,
     sessions_opened: Cell<u32>,
     /// How long a call may take, in milliseconds.
     pub(crate) timeout: Cell<u32>,
     /// The task in [`Endpoint::run`](crate::Endpoint::run), if there is one.
     pub(crate) runner: Cell<Option<Waker>>,
-    /// Something has changed since the runner last woke the futures that wait.
-    pub(crate) stirred: Cell<bool>,
 }
 
 impl Core {
@@ -100,17 +104,28 @@ impl Core {
             inbox: Cell::new(None),
             queue: Cell::new(None),
             caller: Cell::new(None),
-            unanswered: Cell::new(None),
-            link: RefCell::new(link),
+            unanswered: Cell::new(false),
+            call: Cell::new(0),
+            link: Cell::new(Some(link)),
             clock,
             tables,
             root: Strong::default(),
-            stall: Cell::new(None),
+            stalled: Cell::new(false),
+            stall: Cell::new(Instant::from_millis(0)),
             sessions_opened: Cell::new(0),
             timeout: Cell::new(CALL_MILLIS),
             runner: Cell::new(None),
             stirred: Cell::new(false),
         }
+    }
+
+    /// Uses the link. Gives `None` inside the writing of a parcel, which is using it already.
+    #[inline(always)]
+    pub(crate) fn with_link<R>(&self, f: impl FnOnce(&mut dyn Link) -> R) -> Option<R> {
+        let link = self.link.take()?;
+        let result = f(link);
+        self.link.set(Some(link));
+        Some(result)
     }
 
     /// The client's tables. From now on the core also receives for them.
@@ -122,31 +137,39 @@ impl Core {
 
     /// The client's part in the core's work, once it has been used.
     #[inline(always)]
-    fn hooks(&self) -> Option<&'static dyn ClientSide> {
+    pub(crate) fn hooks(&self) -> Option<&'static dyn ClientSide> {
         self.tables.client.filter(|_| CLIENT.is_used())?.hooks()
     }
 
     /// Receives, settles and serves at most one message. Returns whether anything happened.
     #[inline]
     pub(crate) fn step(&'static self, serve: Serve) -> bool {
-        match self.receive(serve) {
+        if serve != Serve::All {
+            // Whatever arrives must then be queued.
+            self.backlog.set(true);
+        }
+        match self.receive() {
             Arrival::Served => true,
-            arrival if self.backlog.get() => self.catch_up(serve) | (arrival == Arrival::Filed),
-            arrival => arrival == Arrival::Filed,
+            arrival => self.catch_up(arrival, serve),
         }
     }
 
     /// Settles, and serves at most one message that has had to wait.
     #[inline(never)]
-    fn catch_up(&'static self, serve: Serve) -> bool {
+    fn catch_up(&'static self, arrival: Arrival, serve: Serve) -> bool {
+        let mut worked = arrival == Arrival::Filed;
+        if !self.backlog.get() {
+            return worked;
+        }
         let exports = &self.tables.exports;
-        let mut worked = self.owed.get() && self.settle();
+        worked |= self.owed.get() && self.settle();
+        let mut next = None;
         if serve != Serve::Never {
             worked |= exports.reap();
-            worked |= self.dispatch_next(serve);
+            next = self.next_to_run(serve);
         }
         (self.backlog).set(self.owed.get() | exports.has_unreaped() | self.queue.get().is_some());
-        worked
+        next.map_or(worked, |slot| self.run(slot))
     }
 
     /// A step from the main loop, which is also the only place where deaths are told.
@@ -157,6 +180,18 @@ impl Core {
             Some(hooks) if self.depth.get() == 0 => hooks.tell_deaths() | worked,
             _ => worked,
         }
+    }
+
+    /// Takes a step for one who waits, after a sleep if the last step found nothing to do.
+    #[inline(never)]
+    fn step_until(&'static self, deadline: Instant, serve: Serve, worked: bool) -> Option<bool> {
+        if self.now().has_reached(deadline) {
+            return None;
+        }
+        if !worked {
+            self.sleep(deadline);
+        }
+        Some(self.step(serve))
     }
 
     /// Steps until `attempt` gives a value, or gives `None` at `deadline`.
@@ -171,13 +206,7 @@ impl Core {
             if let Some(value) = attempt() {
                 return Some(value);
             }
-            if self.now().has_reached(deadline) {
-                return None;
-            }
-            if !worked {
-                self.sleep(deadline);
-            }
-            worked = self.step(serve);
+            worked = self.step_until(deadline, serve, worked)?;
         }
     }
 
@@ -213,14 +242,17 @@ impl Core {
     pub(crate) fn sleep(&self, deadline: Instant) {
         let deadline = self.wake_at().map_or(deadline, |at| at.earlier(deadline));
         let millis = self.now().until(deadline);
-        if !(self.link.try_borrow_mut()).is_ok_and(|mut link| link.wait(millis)) {
+        if self.with_link(|link| link.wait(millis)) != Some(true) {
             self.clock.sleep_until(deadline);
         }
     }
 
     /// When the next step is due if nothing arrives before.
     pub(crate) fn wake_at(&self) -> Option<Instant> {
-        earliest(self.link.try_borrow().ok()?.poll_at(), self.stall.get())
+        earliest(
+            self.with_link(|link| link.poll_at())?,
+            self.stalled.get().then_some(self.stall.get()),
+        )
     }
 
     /// Tells the async runner, if there is one, to take another step. Returns whether there is.
@@ -243,9 +275,8 @@ impl Core {
 
     /// Gives up on the link's present state. The peer sees a reset.
     pub(crate) fn restart_link(&self, reason: LinkError) {
-        if let Ok(mut link) = self.link.try_borrow_mut() {
-            link.restart(self.now(), self.tables.max_message);
-        }
+        let now = self.now();
+        self.with_link(|link| link.restart(now, self.tables.max_message));
         self.lose_link(reason);
     }
 
@@ -254,7 +285,7 @@ impl Core {
         self.link_up.set(false);
         self.link_error.set(Some(error));
         self.refusal.set(None);
-        self.stall.set(None);
+        self.stalled.set(false);
         for entry in self.tables.sessions {
             self.close(entry, Phase::Free);
         }

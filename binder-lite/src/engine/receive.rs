@@ -5,10 +5,11 @@ use core::cell::RefMut;
 use aidl_core_nostd::StatusCode;
 use hal_transport::Event;
 
-use super::{Buffer, Core, Phase, Serve, SessionRef, Slot, Use};
+use super::{Buffer, Core, Phase, SessionEntry, SessionRef, Slot, Use};
 use crate::codes::is_method;
-use crate::compact::{Header, Kind, Parts, Plain, flag, op};
+use crate::compact::{Header, Kind, Parts, flag, op};
 use crate::message::Held;
+use crate::plain::Plain;
 
 /// What one poll of the link came to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,25 +24,14 @@ pub(super) enum Arrival {
 impl Core {
     /// Polls the link once.
     #[inline(never)]
-    pub(super) fn receive(&'static self, serve: Serve) -> Arrival {
+    pub(super) fn receive(&'static self) -> Arrival {
         let now = self.clock.now();
-        let Ok(mut link) = self.link.try_borrow_mut() else {
+        let Some((slot, mut inbox)) = self.open_inbox() else {
+            return self.receive_elsewhere();
+        };
+        let Some(event) = self.with_link(|link| link.poll(now, &mut inbox)) else {
             return Arrival::Nothing;
         };
-        let (slot, mut inbox) = loop {
-            if let Some(slot) = self.inbox.get()
-                && let Some(inbox) = slot.inbox()
-            {
-                break (slot, inbox);
-            }
-            if !self.choose_inbox() {
-                let event = link.poll(now, &mut []);
-                drop(link);
-                return self.note(event);
-            }
-        };
-        let event = link.poll(now, &mut inbox);
-        drop(link);
         let Event::Message { len } = event else {
             slot.used.set(match event {
                 Event::Partial => Use::Inbox,
@@ -51,8 +41,7 @@ impl Core {
             return self.note(event);
         };
         slot.used.set(Use::Held);
-        if serve == Serve::All
-            && let Some(plain) = inbox.get(..len).and_then(Plain::parse)
+        if let Some(plain) = inbox.get(..len).and_then(Plain::parse)
             && let Some((session, target)) = self.clear_way(plain)
         {
             slot.describe(session, plain.len()..len);
@@ -60,19 +49,29 @@ impl Core {
             self.run_at_once(Held::new(self, slot, parcel), session, plain, target);
             return Arrival::Served;
         }
-        self.file(slot, inbox, len, None);
+        drop(inbox);
+        self.file(slot, len, None);
         Arrival::Filed
     }
 
-    /// Looks for another slot to receive into. Returns whether there is one.
+    #[inline(always)]
+    fn open_inbox(&self) -> Option<(&'static Slot, Buffer)> {
+        let slot = self.inbox.get()?;
+        Some((slot, slot.inbox()?))
+    }
+
+    /// Polls the link with another slot, or with none.
     #[inline(never)]
-    fn choose_inbox(&self) -> bool {
+    fn receive_elsewhere(&'static self) -> Arrival {
         // One refusal is remembered, so the peer is held back until it has been sent.
-        let slot = self
-            .available_slot()
-            .filter(|_| self.refusal.get().is_none());
-        let before = self.inbox.replace(slot);
-        slot.is_some_and(|slot| !before.is_some_and(|before| core::ptr::eq(slot, before)))
+        let slot = (self.available_slot()).filter(|_| self.refusal.get().is_none());
+        self.inbox.set(slot);
+        if self.open_inbox().is_some() {
+            return self.receive();
+        }
+        let now = self.now();
+        let event = self.with_link(|link| link.poll(now, &mut []));
+        self.note(event.unwrap_or(Event::Idle))
     }
 
     fn note(&self, event: Event) -> Arrival {
@@ -87,7 +86,7 @@ impl Core {
         Arrival::Filed
     }
 
-    /// Acts on the message in the first `len` bytes of the `inbox` of `slot`.
+    /// Acts on the message in the first `len` bytes of the inbox of `slot`.
     ///
     /// A message from this endpoint to itself comes with its session, and with its target's
     /// binder already in the slot.
@@ -95,15 +94,15 @@ impl Core {
     pub(crate) fn file(
         &'static self,
         slot: &'static Slot,
-        inbox: Buffer,
         len: usize,
-        local: Option<SessionRef>,
+        local: Option<&'static SessionEntry>,
     ) {
         self.inbox.set(None);
         slot.used.set(Use::Free);
-        let message = inbox.get(..len).unwrap_or_default();
+        let inbox = slot.inbox();
+        let message = (inbox.as_ref().and_then(|it| it.get(..len))).unwrap_or_default();
         let key = Header::session_of(message);
-        let entry = (local.map(|local| local.entry)).or_else(|| self.entry(key?));
+        let entry = local.or_else(|| self.entry(key?));
         let lawful = Parts::parse(message).is_some_and(|parts| {
             slot.flags.set(parts.header.flags);
             if parts.header.flags & flag::SENSITIVE != 0 {
@@ -157,8 +156,11 @@ impl Core {
                 slot.fault.set(Some(StatusCode::BAD_TYPE));
             }
         }
-        let two_way = header.kind == Kind::Call;
-        slot.call.set(two_way.then_some(header.call_id()));
+        slot.flags.set(match header.kind {
+            Kind::Call => header.flags & !Slot::ONEWAY,
+            _ => header.flags | Slot::ONEWAY,
+        });
+        slot.call.set(header.call_id());
         slot.code.set(header.code());
         self.enqueue(slot);
         true

@@ -1,13 +1,14 @@
 //! Encodes messages straight into the link's buffer.
 
+use core::any::Any;
+
 use aidl_core_nostd::{StatusCode, Writer};
-use hal_transport::LinkError;
 
 use super::slot::wipe;
-use super::{Core, STALL_MILLIS, Serve, SessionRef};
+use super::{Core, SessionRef};
 use crate::compact::{self, Header, flag};
 
-const TOO_LARGE: StatusCode = StatusCode::FAILED_TRANSACTION;
+pub(crate) const TOO_LARGE: StatusCode = StatusCode::FAILED_TRANSACTION;
 
 /// Writes a message's parcel. It runs at most once, and can make no call.
 pub(crate) type Fill<'a> = &'a mut dyn Filler;
@@ -34,97 +35,84 @@ pub(crate) struct Outgoing {
 }
 
 impl Outgoing {
-    /// Sends a message, or gives `None` if the link has no room for it now.
-    #[inline]
+    /// Sends a message to the peer, or gives `None` if the link has no room for it now.
     pub(crate) fn try_send(
         &self,
         header: &Header,
         fill: Fill<'_>,
     ) -> Option<Result<(), StatusCode>> {
-        match self.core.hooks() {
-            _ if !self.session.is_open() => Some(Err(StatusCode::DEAD_OBJECT)),
-            Some(hooks) if self.session.is_local() => Some(hooks.reply_locally(self, header, fill)),
-            _ => self.core.send_on_link(header, Some(self), fill),
+        match self.session.is_open() {
+            true => self.core.try_send(header, self, fill),
+            false => Some(Err(StatusCode::DEAD_OBJECT)),
         }
     }
 
-    /// Sends a message that must not be lost. A link that will not take it is restarted.
-    #[inline(always)]
-    pub(crate) fn deliver(
+    /// Writes the parcel after a header of `start` bytes, and returns the message's length.
+    #[inline(never)]
+    pub(crate) fn write_parcel(
         &self,
-        header: &Header,
-        serve: Serve,
+        room: &mut [u8],
+        start: usize,
         fill: Fill<'_>,
-    ) -> Result<(), StatusCode> {
-        let core = self.core;
-        let deadline = core.now().after(STALL_MILLIS);
-        (core.wait(deadline, serve, || self.try_send(header, fill))).unwrap_or_else(|| {
-            core.restart_link(LinkError::Stalled);
-            Err(StatusCode::DEAD_OBJECT)
-        })
-    }
-
-    /// Sends a reply of at most one word in the shortest form, if nothing is in the way.
-    #[inline(always)]
-    pub(crate) fn send_plain_reply(&self, call: u8, word: Option<u32>) -> Option<()> {
-        let Self { core, session } = *self;
-        session.is_open().then_some(())?;
-        let mut link = core.link.try_borrow_mut().ok()?;
-        let len = compact::write_plain_reply(link.reserve()?, session.key(), call, word)?;
-        link.send(core.clock.now(), len, false);
-        core.notify();
-        Some(())
+    ) -> Result<usize, StatusCode> {
+        self.core.write_parcel(room, start, self, fill)
     }
 }
 
 impl Core {
-    /// Sends a message, or gives `None` if the link has no room for it now.
-    ///
-    /// Only a parcel that goes `to` a session can hold objects.
+    /// Sends a message whose writer has `context`, or gives `None` if the link has no room now.
     #[inline(never)]
-    pub(crate) fn send_on_link(
+    pub(crate) fn try_send(
         &self,
         header: &Header,
-        to: Option<&Outgoing>,
+        context: &dyn Any,
         fill: Fill<'_>,
     ) -> Option<Result<(), StatusCode>> {
-        let Ok(mut link) = self.link.try_borrow_mut() else {
-            return Some(Err(StatusCode::WOULD_BLOCK));
-        };
-        let result = self.encode(link.reserve()?, header, to, fill);
-        if let Ok(len) = result {
-            link.send(self.clock.now(), len, header.flags & flag::SENSITIVE != 0);
-            self.notify();
-        }
-        Some(result.map(drop))
+        let secret = header.flags & flag::SENSITIVE != 0;
+        let sent = self.send_with(secret, |room| {
+            let start = header.write(room).ok_or(TOO_LARGE)?;
+            self.write_parcel(room, start, context, fill)
+        });
+        sent.unwrap_or(Some(Err(StatusCode::WOULD_BLOCK)))
     }
 
     /// Sends a control message that has no parcel, if there is room.
     #[inline(never)]
     pub(crate) fn control(&self, key: u8, op: u32, arguments: [u32; 3]) -> Option<()> {
         let header = Header::control(key, op, arguments);
-        self.send_on_link(&header, None, &mut write_nothing)?.ok()
+        (self.send_with(false, |room| header.write(room).ok_or(())))??.ok()
+    }
+
+    /// Sends as many bytes as `write` says that it put in the link's room.
+    ///
+    /// It gives `None` if the link is in use, and `Some(None)` if that has no room now.
+    #[inline(always)]
+    pub(crate) fn send_with<E>(
+        &self,
+        secret: bool,
+        write: impl FnOnce(&mut [u8]) -> Result<usize, E>,
+    ) -> Option<Option<Result<(), E>>> {
+        self.with_link(|link| {
+            Some(write(link.reserve()?).map(|len| {
+                link.send(self.clock.now(), len, secret);
+                self.notify();
+            }))
+        })
     }
 
     pub(crate) fn has_room(&self) -> bool {
-        (self.link.try_borrow_mut()).is_ok_and(|mut link| link.reserve().is_some())
+        self.with_link(|link| link.reserve().is_some()) == Some(true)
     }
 
-    /// Writes a whole message into `room` and returns its length.
     #[inline(always)]
-    pub(crate) fn encode(
+    fn write_parcel(
         &self,
         room: &mut [u8],
-        header: &Header,
-        to: Option<&Outgoing>,
+        start: usize,
+        context: &dyn Any,
         fill: Fill<'_>,
     ) -> Result<usize, StatusCode> {
-        let start = header.write(room).ok_or(TOO_LARGE)?;
-        let parcel = room.get_mut(start..).ok_or(TOO_LARGE)?;
-        let mut writer = match to {
-            Some(to) => Writer::with_context(parcel, to),
-            None => Writer::new(parcel),
-        };
+        let mut writer = Writer::with_context(room.get_mut(start..).unwrap_or_default(), context);
         fill.fill(&mut writer);
         let (len, objects) = (start + writer.position(), writer.object_count());
         let result = match writer.error() {
@@ -132,15 +120,21 @@ impl Core {
             None => compact::finish(room, len, objects).ok_or(TOO_LARGE),
             Some(error) => Err(error),
         };
-        self.tables.exports.conclude(result.is_ok());
+        self.conclude(room, result.is_ok());
+        result
+    }
+
+    /// Keeps the references that the message in `room` counted, or else undoes it.
+    #[inline(never)]
+    fn conclude(&self, room: &mut [u8], is_whole: bool) {
+        self.tables.exports.conclude(is_whole);
         if let Some(hooks) = self.hooks() {
-            hooks.conclude(result.is_ok());
+            hooks.conclude(is_whole);
         }
-        if result.is_err() {
+        if !is_whole {
             // The link wipes only what it sent, and this may be part of a secret.
             wipe(room);
             self.owe();
         }
-        result
     }
 }

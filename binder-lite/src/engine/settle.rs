@@ -40,7 +40,7 @@ impl Core {
             self.owed.set(true);
         }
         if paid || !self.is_crowded() && self.refusal.get().is_none() {
-            self.stall.set(None);
+            self.stalled.set(false);
             return paid || was_crowded;
         }
         self.endure_stall()
@@ -52,7 +52,7 @@ impl Core {
             return self.endure_stall();
         }
         if self.is_settled() {
-            self.stall.set(None);
+            self.stalled.set(false);
         }
         worked
     }
@@ -62,12 +62,14 @@ impl Core {
     #[inline(always)]
     fn endure_stall(&self) -> bool {
         let now = self.now();
-        let stall = self.stall.get().unwrap_or(now.after(STALL_MILLIS));
-        self.stall.set(Some(stall));
-        if now.has_reached(stall) {
+        if !self.stalled.replace(true) {
+            self.stall.set(now.after(STALL_MILLIS));
+        }
+        let is_over = now.has_reached(self.stall.get());
+        if is_over {
             self.restart_link(LinkError::Stalled);
         }
-        now.has_reached(stall)
+        is_over
     }
 
     /// Gives `None` when the link runs out of room.

@@ -55,8 +55,8 @@ pub(crate) struct Slot {
     end: Cell<usize>,
     /// Why the message cannot be served or was not wholly read.
     pub(crate) fault: Cell<Option<StatusCode>>,
-    /// The call to answer. A oneway transaction has none.
-    pub(crate) call: Cell<Option<u32>>,
+    /// The call to answer, unless `flags` says that it is [`ONEWAY`](Self::ONEWAY).
+    pub(crate) call: Cell<u32>,
     pub(crate) code: Cell<u32>,
     /// Held from arrival, because a release may overtake the handler.
     pub(crate) target: Strong,
@@ -67,6 +67,13 @@ pub(crate) struct Slot {
 }
 
 impl Slot {
+    /// In `flags`, beside the envelope's.
+    pub(crate) const ONEWAY: u8 = 0x80;
+
+    pub(crate) fn is_oneway(&self) -> bool {
+        self.flags.get() & Self::ONEWAY != 0
+    }
+
     /// How many bytes of marks a message of this size needs.
     pub(crate) const fn mark_bytes(max_message: usize) -> usize {
         max_message.div_ceil(32)
@@ -110,10 +117,11 @@ impl Slot {
         self.end.get().wrapping_sub(self.start.get())
     }
 
-    /// The parcel and up to [`HEADROOM`] bytes `before` it, unless someone has them.
+    /// The parcel from `offset` on, unless someone has it. The [`HEADROOM`] allows one below 0.
     #[inline(never)]
-    pub(crate) fn parcel(&'static self, before: usize) -> Option<Buffer> {
-        let span = HEADROOM + self.start.get() - before..HEADROOM + self.end.get();
+    pub(crate) fn parcel(&'static self, offset: isize) -> Option<Buffer> {
+        let start = self.start.get().wrapping_add_signed(offset);
+        let span = HEADROOM.wrapping_add(start)..HEADROOM + self.end.get();
         let bytes = self.bytes.try_borrow_mut().ok()?;
         RefMut::filter_map(bytes, |bytes| bytes.get_mut(span)).ok()
     }
@@ -121,6 +129,10 @@ impl Slot {
     /// Has the buffer wiped after use.
     pub(crate) fn keep_secret(&self) {
         self.care.set(self.care.get() | care::SECRET);
+    }
+
+    pub(crate) fn is_secret(&self) -> bool {
+        self.care.get() & care::SECRET != 0
     }
 
     pub(crate) fn has_objects(&self) -> bool {

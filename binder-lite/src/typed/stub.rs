@@ -55,8 +55,8 @@ pub fn reply_plain<R: Sequence<'static>>(
 fn send_plain<R: Sequence<'static>>(call: &mut Transaction, value: &R) -> Outcome {
     call.release_args();
     match value.as_lone_word() {
-        None => call.reply_last(&mut |writer| value.write_all(writer)),
-        word => call.reply_word(word),
+        None => call.reply_last(&mut move |writer| value.write_all(writer)),
+        Some(word) => call.answer.send_word(word, 4),
     }
 }
 

@@ -1,0 +1,209 @@
+//! The duty to answer a call, and the sending of that answer.
+
+use core::cell::Cell;
+
+use aidl_core_nostd::{StatusCode, Writer};
+use hal_transport::LinkError;
+
+use crate::compact::{Header, flag};
+use crate::engine::{Current, Fill, Outgoing, STALL_MILLIS, Serve, TOO_LARGE};
+use crate::interface::write_word;
+use crate::plain::Plain;
+
+/// Beside an answer's flags: it borrows nothing, so other handlers may run while it waits for room.
+pub(crate) const LAST: u8 = 0x80;
+
+/// The answer that a transaction still owes. The values are odd if there is one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Owed {
+    /// None, ever.
+    Oneway = 0,
+    /// One whose header has the shortest form.
+    Plain = 1,
+    /// None any more.
+    Given = 2,
+    Any = 3,
+    /// One that is wiped after use.
+    Secret = 5,
+}
+
+/// The answer to one transaction.
+#[repr(C)]
+pub(crate) struct Answer {
+    pub(crate) to: Outgoing,
+    call: u32,
+    owed: Cell<Owed>,
+}
+
+impl Answer {
+    #[inline(always)]
+    pub(crate) fn new(to: Outgoing, call: u32, owed: Owed) -> Self {
+        let owed = Cell::new(owed);
+        Self { to, call, owed }
+    }
+
+    /// Moves the duty out of this one.
+    pub(crate) fn take(&self) -> Self {
+        let owed = self.owed.get();
+        if self.is_owed() {
+            self.owed.set(Owed::Given);
+        }
+        Self::new(self.to, self.call, owed)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_oneway(&self) -> bool {
+        self.owed.get() == Owed::Oneway
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_owed(&self) -> bool {
+        self.owed.get() as u8 & 1 != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn current(&self) -> Current {
+        Current {
+            caller: Some(self.to.session),
+            call: self.call,
+            unanswered: self.is_owed(),
+        }
+    }
+
+    /// Answers "no exception" and the first `len` bytes of `word`, which are 0 or 4, as [`LAST`].
+    ///
+    /// Most results are that short, and need no writer.
+    #[inline(never)]
+    pub(crate) fn send_word(&self, word: u32, len: usize) -> Result<(), StatusCode> {
+        let Outgoing { core, session } = self.to;
+        let write = |room: &mut [u8]| {
+            let (header, parcel) = room.first_chunk_mut::<6>().ok_or(())?.split_at_mut(2);
+            header.copy_from_slice(&self.plain_header());
+            parcel.copy_from_slice(&word.to_le_bytes());
+            self.note_given();
+            Ok::<_, ()>(header.len() + len)
+        };
+        if self.owed.get() == Owed::Plain
+            && session.is_open()
+            && core.send_with(false, write) == Some(Some(Ok(())))
+        {
+            return Ok(());
+        }
+        self.send_word_with_writer(word, len)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn send_word_with_writer(&self, word: u32, len: usize) -> Result<(), StatusCode> {
+        self.send(LAST, &mut |writer: &mut Writer<'_>| {
+            if len != 0 {
+                write_word(writer, word);
+            }
+        })
+    }
+
+    /// Sends what `fill` writes, or else the reason why that failed, which it also returns.
+    ///
+    /// `flags` are [`flag::WHOLE`] and [`LAST`].
+    #[inline(never)]
+    pub(crate) fn send(&self, flags: u8, fill: Fill<'_>) -> Result<(), StatusCode> {
+        let Outgoing { core, session } = &self.to;
+        while self.is_owed() {
+            if !session.is_open() {
+                self.note_given();
+                return Err(StatusCode::DEAD_OBJECT);
+            }
+            if let Some(hooks) = core.hooks().filter(|_| session.is_local()) {
+                let header = self.header(flags);
+                self.note_given();
+                return hooks.reply_locally(&self.to, &header, fill);
+            }
+            let mut result = Ok(());
+            let sent = core.send_with(self.owed.get() == Owed::Secret, |room| {
+                let start = self.write_header(room, flags);
+                self.note_given();
+                let len = start.and_then(|start| self.to.write_parcel(room, start, fill));
+                len.or_else(|status| {
+                    result = Err(status);
+                    self.write_failure(room, status)
+                })
+            });
+            match sent.ok_or(StatusCode::WOULD_BLOCK)? {
+                Some(_) => return result,
+                None => self.wait_for_room(flags),
+            }
+        }
+        Ok(())
+    }
+
+    /// Fails the call if that needs no waiting. For a handler that will never finish.
+    pub(crate) fn abandon(&self) {
+        let Outgoing { core, session } = self.to;
+        if self.is_owed() && (session.is_local() || core.has_room()) {
+            let unanswered = core.unanswered.get();
+            let _ = self.send(0, &mut |writer: &mut Writer<'_>| {
+                writer.fail(StatusCode::FAILED_TRANSACTION);
+            });
+            // The running handler, if any, is another one.
+            core.unanswered.set(unanswered);
+        }
+    }
+
+    #[inline(always)]
+    fn note_given(&self) {
+        self.owed.set(Owed::Given);
+        self.to.core.unanswered.set(false);
+    }
+
+    #[inline(always)]
+    fn plain_header(&self) -> [u8; 2] {
+        Plain::reply(self.to.session.key(), self.call as u8)
+    }
+
+    #[inline(always)]
+    fn header(&self, flags: u8) -> Header {
+        let secrecy = match self.owed.get() {
+            Owed::Secret => flag::SENSITIVE,
+            _ => 0,
+        };
+        Header::reply(self.to.session.key(), flags & !LAST | secrecy, self.call)
+    }
+
+    #[inline(always)]
+    fn write_header(&self, room: &mut [u8], flags: u8) -> Result<usize, StatusCode> {
+        match room.first_chunk_mut() {
+            Some(header) if self.owed.get() == Owed::Plain && flags & flag::WHOLE == 0 => {
+                *header = self.plain_header();
+                Ok(header.len())
+            }
+            _ => self.write_any_header(room, flags),
+        }
+    }
+
+    #[inline(never)]
+    fn write_any_header(&self, room: &mut [u8], flags: u8) -> Result<usize, StatusCode> {
+        self.header(flags).write(room).ok_or(TOO_LARGE)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn write_failure(&self, room: &mut [u8], status: StatusCode) -> Result<usize, StatusCode> {
+        let header = Header::failure(self.to.session.key(), self.call, status.get());
+        header.write(room).ok_or(TOO_LARGE)
+    }
+
+    /// An answer must not be lost, so a link that will not take it is restarted.
+    #[cold]
+    #[inline(never)]
+    fn wait_for_room(&self, flags: u8) {
+        let Outgoing { core, session } = self.to;
+        let serve = match flags & LAST {
+            0 => Serve::Never,
+            _ => Serve::WhenStuck,
+        };
+        let is_over = || (core.has_room() || !session.is_open()).then_some(());
+        if (core.wait(core.now().after(STALL_MILLIS), serve, is_over)).is_none() {
+            core.restart_link(LinkError::Stalled);
+        }
+    }
+}
