@@ -33,13 +33,20 @@ pub(crate) struct Answer {
     pub(crate) to: Outgoing,
     call: u32,
     owed: Cell<Owed>,
+    /// How many bytes followed the last argument, which a refusal tells. No parcel has 65,536.
+    pub(crate) unread: Cell<u16>,
 }
 
 impl Answer {
     #[inline(always)]
     pub(crate) fn new(to: Outgoing, call: u32, owed: Owed) -> Self {
-        let owed = Cell::new(owed);
-        Self { to, call, owed }
+        let (owed, unread) = (Cell::new(owed), Cell::new(0));
+        Self {
+            to,
+            call,
+            owed,
+            unread,
+        }
     }
 
     /// Moves the duty out of this one.
@@ -134,6 +141,16 @@ impl Answer {
             }
         }
         Ok(())
+    }
+
+    /// Answers as Android does when a stub fails with `status`.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn refuse(&self, status: StatusCode) -> Result<(), StatusCode> {
+        let unread = self.unread.get().into();
+        self.send(flag::WHOLE | LAST, &mut move |writer: &mut Writer<'_>| {
+            crate::refusal::write(status, unread, writer);
+        })
     }
 
     /// Fails the call if that needs no waiting. For a handler that will never finish.

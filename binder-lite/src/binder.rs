@@ -92,8 +92,16 @@ impl Anchor {
 
     #[inline]
     pub(crate) fn retain(&'static self) -> Binder {
-        self.strong.set(self.strong.get().wrapping_add(1));
+        if !self.is_leaked() {
+            self.strong.set(self.strong.get().wrapping_add(1));
+        }
         Binder(self)
+    }
+
+    /// So many references have been forgotten that the object stays for good.
+    #[inline(always)]
+    fn is_leaked(&self) -> bool {
+        self.strong.get() & (ONEWAY / 2) != 0
     }
 
     pub(crate) fn references(&self) -> u32 {
@@ -117,14 +125,9 @@ impl Anchor {
     #[inline(always)]
     fn release(&self, weight: u32) {
         self.strong.set(self.strong.get().wrapping_sub(weight));
-        if self.strong.get() == 0 {
-            self.tell_unreferenced();
-        }
-    }
-
-    #[inline(never)]
-    fn tell_unreferenced(&self) {
-        if let Some(owner) = self.owner.get() {
+        if self.strong.get() == 0
+            && let Some(owner) = self.owner.get()
+        {
             owner.unreferenced();
         }
     }
@@ -143,6 +146,10 @@ impl Anchor {
     #[inline]
     pub(crate) fn interface(&self) -> Option<&'static Interface> {
         self.interface.get()
+    }
+
+    pub(crate) fn import(&self) -> Option<&'static Import> {
+        self.owner().filter(|_| CLIENT.is_used())?.import()
     }
 
     #[inline]
@@ -199,12 +206,7 @@ impl Binder {
     }
 
     pub(crate) fn import(&self) -> Option<&'static Import> {
-        self.owner().filter(|_| CLIENT.is_used())?.import()
-    }
-
-    #[inline(always)]
-    pub(crate) fn dispatch(&self, transaction: &mut Transaction) -> Result<(), StatusCode> {
-        (self.owner().ok_or(StatusCode::DEAD_OBJECT)?).dispatch(transaction)
+        self.0.import()
     }
 }
 
@@ -216,8 +218,11 @@ impl Clone for Binder {
 }
 
 impl Drop for Binder {
+    #[inline(never)]
     fn drop(&mut self) {
-        self.0.release(1);
+        if !self.0.is_leaked() {
+            self.0.release(1);
+        }
     }
 }
 
@@ -313,8 +318,8 @@ impl Strong {
     }
 
     #[inline]
-    pub(crate) fn is(&self, binder: &Binder) -> bool {
-        self.anchor().is_some_and(|held| ptr::eq(held, binder.0))
+    pub(crate) fn is(&self, object: &Anchor) -> bool {
+        self.anchor().is_some_and(|held| ptr::eq(held, object))
     }
 
     #[inline]

@@ -300,7 +300,7 @@ impl<'a> Parts<'a> {
 /// Ends a message whose header and parcel fill `room[..len]`, and returns its whole length.
 ///
 /// The last `objects` pairs of bytes in `room` are the table, as a `Writer` leaves its marks.
-#[inline]
+#[inline(never)]
 pub fn finish(room: &mut [u8], len: usize, objects: usize) -> Option<usize> {
     if objects == 0 {
         return Some(len);
@@ -310,6 +310,8 @@ pub fn finish(room: &mut [u8], len: usize, objects: usize) -> Option<usize> {
     let marks = spare.get(spare.len().checked_sub(2 * objects)?..)?;
     for (to, from) in spare.iter().zip(marks) {
         to.set(from.get());
+        // Unrolling would only cost flash.
+        core::hint::black_box(());
     }
     let end = len + 2 * objects;
     *room.get_mut(end..)?.first_chunk_mut()? = u16::try_from(objects).ok()?.to_le_bytes();

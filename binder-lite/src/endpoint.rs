@@ -53,7 +53,7 @@ impl Endpoint {
     /// Lets proxies on this side call a local object that has never been sent or made a root.
     #[inline]
     pub fn adopt(self, binder: &Binder) {
-        binder.adopt(self.0);
+        binder.0.adopt(self.0);
     }
 
     /// Takes one step without sleeping: receives, runs a handler, tells of deaths.

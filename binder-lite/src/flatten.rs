@@ -5,6 +5,7 @@ use core::any::Any;
 use aidl_core_nostd::{Reader, StatusCode, Writer};
 
 use crate::Binder;
+use crate::binder::Anchor;
 use crate::compact::{object, traits};
 use crate::engine::{Outgoing, SessionRef};
 use crate::interface::write_word;
@@ -105,7 +106,7 @@ impl Binder {
                 }
             }
         };
-        match binder.stability() == stability {
+        match binder.0.stability() == stability {
             true => Ok(Some(binder)),
             false => Err(StatusCode::BAD_TYPE),
         }
@@ -116,19 +117,7 @@ impl Binder {
     /// The writer fails with `NO_MEMORY` if the table of objects is full, `DEAD_OBJECT` for a dead
     /// binder, and `INVALID_OPERATION` for a remote one from another session.
     pub fn write(binder: Option<&Self>, writer: &mut Writer<'_>) {
-        let Some(binder) = binder else {
-            write_word(writer, 0);
-            return write_word(writer, 0);
-        };
-        match binder.count_sent(writer) {
-            Ok((options, id)) => {
-                writer.mark_object();
-                for word in [object::BINDER, options, id, binder.stability()] {
-                    write_word(writer, word);
-                }
-            }
-            Err(status) => writer.fail(status),
-        }
+        write_binder(binder.map(|binder| binder.0), writer);
     }
 
     /// Reads a file descriptor, as an object of the bridge.
@@ -157,7 +146,7 @@ impl Binder {
         if home.is_none() || home != outgoing(writer).map(|(_, session)| session) {
             return writer.fail(StatusCode::FDS_NOT_ALLOWED);
         }
-        match self.count_sent(writer) {
+        match self.0.count_sent(writer) {
             Ok((_, id)) => {
                 writer.mark_object();
                 write_word(writer, object::FILE);
@@ -166,9 +155,30 @@ impl Binder {
             Err(status) => writer.fail(status),
         }
     }
+}
 
+/// As [`Binder::write`].
+#[inline(never)]
+pub(crate) fn write_binder(object: Option<&'static Anchor>, writer: &mut Writer<'_>) {
+    let Some(object) = object else {
+        write_word(writer, 0);
+        return write_word(writer, 0);
+    };
+    match object.count_sent(writer) {
+        Ok((options, id)) => {
+            writer.mark_object();
+            write_word(writer, object::BINDER);
+            write_word(writer, options);
+            write_word(writer, id);
+            write_word(writer, object.stability());
+        }
+        Err(status) => writer.fail(status),
+    }
+}
+
+impl Anchor {
     /// Counts one reference as sent by `writer`, and returns the options and id that name it.
-    fn count_sent(&self, writer: &Writer<'_>) -> Result<(u32, u32), StatusCode> {
+    fn count_sent(&'static self, writer: &Writer<'_>) -> Result<(u32, u32), StatusCode> {
         let (outgoing, session) = outgoing(writer).ok_or(StatusCode::INVALID_OPERATION)?;
         match self.import() {
             Some(import) if !session.is_local() => {
@@ -185,7 +195,7 @@ impl Binder {
 
     /// Lets `core` carry local calls to the object, unless another endpoint already does.
     pub(crate) fn adopt(&self, core: &'static crate::engine::Core) {
-        self.0.core.set(self.0.core.get().or(Some(core)));
+        self.core.set(self.core.get().or(Some(core)));
     }
 
     fn stability(&self) -> u32 {

@@ -174,10 +174,9 @@ impl Sizes {
             return None;
         }
         let bytes = arena.table(self.buffers * self.buffer_bytes(), u8::default)?;
-        let mut buffers = bytes.chunks_mut(self.buffer_bytes().max(1)).enumerate();
+        let mut buffers = bytes.chunks_mut(self.buffer_bytes().max(1));
         let slots = arena.table(self.buffers, || {
-            let (index, bytes) = buffers.next().unwrap_or_default();
-            Slot::new(index, self.message, bytes)
+            Slot::new(self.message, buffers.next().unwrap_or_default())
         })?;
         let imports = &*arena.table(self.proxies, Import::default)?;
         let pending = &*arena.table(self.calls, Pending::default)?;
@@ -259,9 +258,9 @@ macro_rules! impl_memory {
                 clock: &'static dyn Clock,
             ) -> Endpoint {
                 let mut buffers = self.bytes.write([[0; BUFFER_BYTES]; BUFFERS]).iter_mut();
-                let slots = self.slots.write(from_fn(|index| {
+                let slots = self.slots.write(from_fn(|_| {
                     let bytes = buffers.next().map(|bytes| bytes.as_mut_slice());
-                    Slot::new(index, $message, bytes.unwrap_or_default())
+                    Slot::new($message, bytes.unwrap_or_default())
                 }));
                 let imports = empty(&mut self.imports);
                 let (pending, mourners) = (empty(&mut self.pending), empty(&mut self.mourners));

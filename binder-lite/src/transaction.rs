@@ -1,13 +1,13 @@
 //! One incoming call, as a stub sees it.
 
-use core::cell::Cell;
-
 use aidl_core_nostd::{Reader, Status, StatusCode, Writer};
 
 use crate::answer::{Answer, LAST};
+use crate::binder::Anchor;
 use crate::compact::flag;
+use crate::flatten::write_binder;
 use crate::message::Held;
-use crate::{Binder, Caller, codes};
+use crate::{Caller, codes};
 
 /// One incoming call: its arguments, and the way to answer it.
 ///
@@ -17,8 +17,6 @@ pub struct Transaction {
     pub(crate) answer: Answer,
     pub(crate) args: Option<Held>,
     code: u32,
-    /// How many bytes followed the last argument.
-    unread: Cell<usize>,
 }
 
 impl Transaction {
@@ -52,7 +50,7 @@ impl Transaction {
         if args.rest().is_empty() {
             return Ok(());
         }
-        self.unread.set(args.rest().len());
+        self.answer.unread.set(args.rest().len() as u16);
         Err(StatusCode::BAD_VALUE)
     }
 
@@ -94,12 +92,7 @@ impl Transaction {
 
     #[inline(always)]
     pub(crate) fn new(answer: Answer, args: Option<Held>, code: u32) -> Self {
-        Self {
-            answer,
-            args,
-            code,
-            unread: Cell::new(0),
-        }
+        Self { answer, args, code }
     }
 
     /// Moves the arguments and the duty to answer into another transaction.
@@ -109,15 +102,15 @@ impl Transaction {
 
     /// Answers a built-in transaction, or calls `target`'s stub. A request for the root has none.
     #[inline(always)]
-    pub(crate) fn run(&mut self, target: Option<&Binder>) -> Result<(), StatusCode> {
+    pub(crate) fn run(&mut self, target: Option<&'static Anchor>) -> Result<(), StatusCode> {
         if let Some(target) = target
             && !matches!(self.code, codes::PING | codes::INTERFACE)
         {
-            return target.dispatch(self);
+            return (target.owner().ok_or(StatusCode::DEAD_OBJECT)?).dispatch(self);
         }
-        let (this, interface) = (&*self, target.and_then(Binder::interface));
+        let (this, interface) = (&*self, target.and_then(Anchor::interface));
         self.reply_raw(&mut move |writer| match interface {
-            None => Binder::write(this.answer.to.core.root.get().as_ref(), writer),
+            None => write_binder(this.answer.to.core.root.anchor(), writer),
             Some(interface) if this.code == codes::INTERFACE => interface.write_token(writer),
             Some(_) => {}
         })
@@ -139,16 +132,7 @@ impl Transaction {
         // A failure to answer has been passed to the caller, or has ended its session.
         let _ = match result {
             Ok(()) => self.answer.send_word(0, 0),
-            Err(status) => self.refuse(status),
+            Err(status) => self.answer.refuse(status),
         };
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn refuse(&self, status: StatusCode) -> Result<(), StatusCode> {
-        let unread = self.unread.get();
-        (self.answer).send(flag::WHOLE | LAST, &mut move |writer: &mut Writer<'_>| {
-            crate::refusal::write(status, unread, writer);
-        })
     }
 }

@@ -11,7 +11,7 @@ use crate::codes::is_method;
 use crate::compact::flag;
 use crate::message::Held;
 use crate::plain::Plain;
-use crate::{Binder, Interface, Transaction};
+use crate::{Interface, Transaction};
 
 /// Which transactions a step may run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,6 +34,14 @@ pub(crate) struct Current {
     pub(crate) caller: Option<SessionRef>,
     pub(crate) call: u32,
     pub(crate) unanswered: bool,
+}
+
+impl Current {
+    const NONE: Self = Self {
+        caller: None,
+        call: 0,
+        unanswered: false,
+    };
 }
 
 /// What to do now with a queued transaction.
@@ -95,7 +103,7 @@ impl Core {
         (!target.is_in_oneway()).then_some((session, target))
     }
 
-    /// What [`run`](Self::run) comes to when the way is clear.
+    /// Runs a transaction whose way is clear.
     #[inline(always)]
     pub(super) fn run_at_once(
         &'static self,
@@ -110,14 +118,25 @@ impl Core {
             false => Owed::Plain,
         };
         let answer = Answer::new(self.way_to(session), plain.call(), owed);
-        self.switch_to(answer.current());
         self.depth.set(1);
-        let mut transaction = ManuallyDrop::new(Transaction::new(answer, Some(args), plain.code()));
-        let result = (target.owner()).map_or(Err(StatusCode::DEAD_OBJECT), |owner| {
-            owner.dispatch_if_ready(&mut transaction, target)
+        self.handle(Transaction::new(answer, Some(args), plain.code()), |it| {
+            (target.owner().ok_or(StatusCode::DEAD_OBJECT)?).dispatch_if_ready(it, target)
         });
-        transaction.finish(result);
         self.depth.set(0);
+    }
+
+    /// Makes `transaction` the current one while `handler` runs, and sees that it is answered.
+    #[inline(always)]
+    fn handle(
+        &self,
+        transaction: Transaction,
+        handler: impl FnOnce(&mut Transaction) -> Result<(), StatusCode>,
+    ) {
+        self.switch_to(transaction.answer.current());
+        // Finishing leaves nothing to drop.
+        let mut transaction = ManuallyDrop::new(transaction);
+        let result = handler(&mut transaction);
+        transaction.finish(result);
         self.caller.set(None);
     }
 
@@ -170,11 +189,27 @@ impl Core {
     }
 
     /// Runs a transaction that has left the queue. Returns true, so that a step can end in it.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn run(&'static self, slot: &'static Slot) -> bool {
-        let target = slot.target.take();
-        let interface = target.as_ref().and_then(Binder::interface);
-        let token = slot.skip_token(interface);
+        match self.caller.get() {
+            None => self.run_alone(slot),
+            Some(_) => self.run_nested(slot),
+        }
+    }
+
+    #[inline(never)]
+    fn run_nested(&'static self, slot: &'static Slot) -> bool {
+        let outer = self.switch_to(Current::NONE);
+        self.run_alone(slot);
+        self.switch_to(outer);
+        true
+    }
+
+    #[inline(never)]
+    fn run_alone(&'static self, slot: &'static Slot) -> bool {
+        let target = slot.target.anchor();
+        let _turn = slot.target.take().map(|it| it.0.enter(slot.is_oneway()));
+        let token = slot.skip_token(target.and_then(Anchor::interface));
         let Some((session, parcel)) = slot.session.get().zip(slot.parcel(token as isize)) else {
             return true;
         };
@@ -185,21 +220,12 @@ impl Core {
             _ => Owed::Any,
         };
         let answer = Answer::new(self.way_to(session), slot.call.get(), owed);
-        let outer = self.switch_to(answer.current());
         let args = Some(Held::new(self, slot, parcel));
-        let mut transaction = ManuallyDrop::new(Transaction::new(answer, args, slot.code.get()));
-        let turn = target
-            .as_ref()
-            .map(|it| it.0.enter(transaction.is_oneway()));
         self.depth.set(self.depth.get().wrapping_add(1));
-        let result = slot
-            .fault
-            .get()
-            .map_or_else(|| transaction.run(target.as_ref()), Err);
-        transaction.conclude(result);
-        drop(turn);
+        self.handle(Transaction::new(answer, args, slot.code.get()), |it| {
+            slot.fault.get().map_or_else(|| it.run(target), Err)
+        });
         self.depth.set(self.depth.get().wrapping_sub(1));
-        self.switch_to(outer);
         true
     }
 }

@@ -3,7 +3,6 @@
 use core::cell::Cell;
 
 use super::{SessionEntry, SessionRef};
-use crate::Binder;
 use crate::binder::{Anchor, Strong};
 use crate::compact::object::FILE_ID;
 use crate::plain::Plain;
@@ -69,6 +68,9 @@ pub(crate) struct Exports {
 impl Exports {
     #[inline]
     pub(crate) fn new(entries: &'static [Export]) -> Self {
+        for (export, index) in entries.iter().zip(0..) {
+            export.id.set(index);
+        }
         Self {
             entries,
             index_mask: (entries.len().next_power_of_two() - 1) as u16,
@@ -100,24 +102,17 @@ impl Exports {
     }
 
     /// Counts `binder` as sent in the message being written and returns its id, if there is room.
-    pub(crate) fn add(&self, session: SessionRef, binder: &Binder) -> Option<u32> {
-        let mut chosen = None;
-        for (index, export) in self.entries.iter().enumerate() {
-            if export.session.get() == session.serial && export.binder.is(binder) {
-                chosen = Some((index, export));
-                break;
-            }
-            if chosen.is_none() && export.binder.is_empty() {
-                chosen = Some((index, export));
-            }
-        }
-        let (index, export) = chosen?;
-        if export.binder.is_empty() {
-            export.binder.fill(binder.clone());
+    #[inline(never)]
+    pub(crate) fn add(&self, session: SessionRef, object: &'static Anchor) -> Option<u32> {
+        let mut entries = self.entries.iter();
+        let known = |it: &&Export| it.session.get() == session.serial && it.binder.is(object);
+        let export = entries.clone().find(known).or_else(|| {
+            let export = entries.find(|export| export.binder.is_empty())?;
+            export.binder.fill(object.retain());
             export.session.set(session.serial);
-            export.id.set(export.id.get() | index as u32);
             export.entry.set(Some(session.entry));
-        }
+            Some(export)
+        })?;
         export.count.set(export.count.get().saturating_add(1));
         export.unsent.set(export.unsent.get().saturating_add(1));
         Some(export.id.get())

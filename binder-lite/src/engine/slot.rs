@@ -15,9 +15,8 @@ pub(crate) const HEADROOM: usize = 4;
 pub(crate) type Buffer = RefMut<'static, [u8]>;
 
 /// Who has a slot.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Use {
-    #[default]
     Free,
     /// The link is filling it.
     Inbox,
@@ -39,19 +38,16 @@ mod care {
 
 /// One buffer, and what is known of the message in it.
 // The order of fields keeps them within reach of Thumb's short loads and stores.
-#[derive(Default)]
 #[repr(C)]
 pub(crate) struct Slot {
     pub(crate) used: Cell<Use>,
     care: Cell<u8>,
     /// The flags of the message's envelope.
     pub(crate) flags: Cell<u8>,
-    /// This slot's place in a set of slots.
-    index: u8,
+    /// Where the parcel, as it was carried, starts and ends in the inbox.
+    start: Cell<u8>,
     bytes: RefCell<&'static mut [u8]>,
     pub(crate) session: Cell<Option<SessionRef>>,
-    /// Where the parcel, as it was carried, lies in `bytes`.
-    start: Cell<usize>,
     end: Cell<usize>,
     /// Why the message cannot be served or was not wholly read.
     pub(crate) fault: Cell<Option<StatusCode>>,
@@ -81,19 +77,29 @@ impl Slot {
 
     /// Makes a slot over zeroed `memory`, whose tail becomes the marks.
     #[inline]
-    pub(crate) fn new(index: usize, max_message: usize, memory: &'static mut [u8]) -> Self {
+    pub(crate) fn new(max_message: usize, memory: &'static mut [u8]) -> Self {
         let split = memory.len().saturating_sub(Self::mark_bytes(max_message));
         let (bytes, marks) = memory.split_at_mut_checked(split).unwrap_or_default();
         Self {
+            used: Cell::new(Use::Free),
+            care: Cell::new(0),
+            flags: Cell::new(0),
+            start: Cell::new(0),
             bytes: RefCell::new(bytes),
+            session: Cell::new(None),
+            end: Cell::new(0),
+            fault: Cell::new(None),
+            call: Cell::new(0),
+            code: Cell::new(0),
+            target: Strong::default(),
+            next: Cell::new(None),
             marks: Cell::from_mut(marks).as_slice_of_cells(),
-            index: index as u8,
-            ..Self::default()
         }
     }
 
+    /// Stands for this slot in a set. A table's slots are adjacent, and there are at most 32.
     pub(crate) fn bit(&self) -> u32 {
-        1 << (self.index % 32)
+        1 << (core::ptr::from_ref(self).addr() / size_of::<Self>() % 32)
     }
 
     /// The bytes after the headroom, unless someone has them.
@@ -107,20 +113,20 @@ impl Slot {
     #[inline(always)]
     pub(super) fn describe(&self, session: SessionRef, parcel: Range<usize>) {
         self.session.set(Some(session));
-        self.start.set(parcel.start);
+        self.start.set(parcel.start as u8);
         self.end.set(parcel.end);
         self.fault.set(None);
     }
 
     /// The length of the parcel as it was carried.
     pub(crate) fn parcel_len(&self) -> usize {
-        self.end.get().wrapping_sub(self.start.get())
+        self.end.get().wrapping_sub(self.start.get().into())
     }
 
     /// The parcel from `offset` on, unless someone has it. The [`HEADROOM`] allows one below 0.
     #[inline(never)]
     pub(crate) fn parcel(&'static self, offset: isize) -> Option<Buffer> {
-        let start = self.start.get().wrapping_add_signed(offset);
+        let start = usize::from(self.start.get()).wrapping_add_signed(offset);
         let span = HEADROOM.wrapping_add(start)..HEADROOM + self.end.get();
         let bytes = self.bytes.try_borrow_mut().ok()?;
         RefMut::filter_map(bytes, |bytes| bytes.get_mut(span)).ok()
