@@ -5,8 +5,8 @@
 
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
+use super::incoming::{Incoming, is_current};
 use super::layout::{MAGIC, Span, controls, word};
-use super::rings::Incoming;
 use super::{Cache, Doorbell, SharedLink, Status};
 use crate::link::{VERSION, count};
 use crate::sync::{AtomicU32, fence};
@@ -49,10 +49,8 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> SharedLink<R,
     pub(super) fn go_down(&mut self, error: LinkError) -> Event {
         // Nonsense from a peer that has restarted is no fault of the peer's.
         fence(Acquire);
-        let restarted = controls(self.region.as_ref(), self.side).is_some_and(|(_, peer)| {
-            self.cache.invalidate(peer);
-            peer[word::EPOCHS].load(Relaxed) != self.epochs.rotate_left(16)
-        });
+        let restarted = controls(self.region.as_ref(), self.side)
+            .is_some_and(|(_, peer)| !is_current(peer, &self.epochs, &mut self.cache));
         self.start_over();
         Event::Down(if restarted {
             LinkError::PeerReset
@@ -137,7 +135,8 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> SharedLink<R,
     }
 
     fn start_timer(&mut self) {
-        self.timer = self.now.after(self.timeouts.keepalive_millis().into());
+        let period = u32::from(self.timeouts.keepalive_millis());
+        self.quiet_until = self.now.after(period.wrapping_sub(1));
     }
 
     /// Shows that this side is alive, and checks that the peer is.

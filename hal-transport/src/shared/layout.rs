@@ -47,18 +47,24 @@ pub enum Side {
 /// The control lines of `side` and of its peer.
 #[inline(always)]
 pub(super) fn controls(region: &[AtomicU32], side: Side) -> Option<(&Control, &Control)> {
-    let (a, rest) = region.split_first_chunk()?;
-    let b = rest.first_chunk()?;
-    Some(match side {
-        Side::A => (a, b),
-        Side::B => (b, a),
-    })
+    let lines: &[Control; 2] = region
+        .first_chunk::<{ 2 * LINE }>()?
+        .as_chunks()
+        .0
+        .first_chunk()?;
+    Some((lines.get(side as usize)?, lines.get(1 - side as usize)?))
+}
+
+/// The words that hold a message of `len` bytes, which must be no more than a message can be.
+#[inline(always)]
+pub(super) fn words_for(len: usize) -> usize {
+    len.wrapping_add(3) / 4
 }
 
 /// Where one ring is in the region. It has no words while the link is down.
 #[derive(Clone, Copy)]
 pub(super) struct Span {
-    start: usize,
+    pub(super) start: usize,
     end: usize,
 }
 
@@ -75,6 +81,10 @@ impl Span {
         (len != 0).then(|| (span(side as usize), span(1 - side as usize)))
     }
 
+    pub(super) fn len(self) -> usize {
+        self.end - self.start
+    }
+
     #[inline(always)]
     pub(super) fn of(self, region: &[AtomicU32]) -> Ring<'_> {
         Ring(region.get(self.start..self.end).unwrap_or_default())
@@ -86,10 +96,29 @@ impl Span {
 pub(super) struct Ring<'a>(pub(super) &'a [AtomicU32]);
 
 impl<'a> Ring<'a> {
+    /// The position `count` words on, which must not be past the wrap.
     #[inline(always)]
-    pub(super) fn after(self, position: usize) -> usize {
-        let next = position + 1;
+    pub(super) fn after(self, position: usize, count: usize) -> usize {
+        let next = position + count;
         if next < self.0.len() { next } else { 0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn before(self, position: usize) -> usize {
+        self.end_of_run(0, position).wrapping_sub(1)
+    }
+
+    /// The first of `end` and the wrap that comes after `start`.
+    #[inline(always)]
+    pub(super) fn end_of_run(self, start: usize, end: usize) -> usize {
+        if start < end { end } else { self.0.len() }
+    }
+
+    /// The words from `start` up to `end` or the wrap, if there are any.
+    #[inline(always)]
+    pub(super) fn run(self, start: usize, end: usize) -> Option<&'a [AtomicU32]> {
+        let run = self.0.get(start..self.end_of_run(start, end))?;
+        (start != end && !run.is_empty()).then_some(run)
     }
 
     /// The words from `start` up to `end`, before and after the wrap.

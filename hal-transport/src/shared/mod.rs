@@ -24,20 +24,22 @@
 
 mod connect;
 mod hooks;
+mod incoming;
 mod layout;
+mod outgoing;
 #[cfg(not(loom))]
 mod region;
-mod rings;
 
-use core::sync::atomic::Ordering::{Acquire, Relaxed};
+use core::sync::atomic::Ordering::{AcqRel, Acquire};
 use core::task::Waker;
 
 pub use self::hooks::{Cache, Coherent, Doorbell, Polled};
+use self::incoming::{Incoming, is_current};
+use self::layout::controls;
 pub use self::layout::{MIN_REGION, Side};
-use self::layout::{controls, word};
+use self::outgoing::Outgoing;
 #[cfg(not(loom))]
 pub use self::region::{Region, region_at};
-use self::rings::{Incoming, Outgoing};
 use crate::link::count;
 use crate::sync::{AtomicU32, fence};
 use crate::{Counters, Event, Instant, Link, LinkError, MAX_MESSAGE, Timeouts};
@@ -57,13 +59,14 @@ pub const fn outbox_bytes(max_message: usize) -> usize {
 pub struct SharedLink<R, M, D = Polled, C = Coherent> {
     side: Side,
     status: Status,
-    /// This side's [`word::EPOCHS`].
+    /// This side's [`EPOCHS`](layout::word::EPOCHS).
     epochs: u32,
     max_message: usize,
     outgoing: Outgoing,
     incoming: Incoming,
     now: Instant,
-    timer: Instant,
+    /// The last millisecond before the timer runs out.
+    quiet_until: Instant,
     /// The peer's heartbeat when the timer last ran out.
     pulse: u32,
     /// The sum of the periods in which it did not change.
@@ -103,7 +106,7 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> SharedLink<R,
             outgoing: Outgoing::CLOSED,
             incoming: Incoming::CLOSED,
             now: Instant::from_millis(0),
-            timer: Instant::from_millis(0),
+            quiet_until: Instant::from_millis(0),
             pulse: 0,
             silence: 0,
             counters: Counters::ZERO,
@@ -126,24 +129,63 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> SharedLink<R,
         &self.region
     }
 
+    #[cold]
+    #[inline(never)]
+    fn poll_in_full(&mut self, inbox: &mut [u8]) -> Event {
+        if self.status != Status::Up {
+            return self.call();
+        }
+        match self.tend().and_then(|()| self.exchange(inbox)) {
+            Ok(event) => {
+                (self.incoming).allow_short_path(!self.outgoing.needs_care());
+                if matches!(event, Event::Message { .. }) {
+                    count(&mut self.counters.frames_received);
+                }
+                event
+            }
+            Err(error) => self.go_down(error),
+        }
+    }
+
+    /// The usual send, of a message that goes into the ring at once and in one piece.
+    #[inline(always)]
+    fn send_briefly(&mut self, len: usize) -> Option<()> {
+        let region = self.region.as_ref();
+        let (own, _) = controls(region, self.side)?;
+        (self.outgoing).push_whole(region, own, self.outbox.as_mut(), len, &mut self.cache)?;
+        self.doorbell.ring();
+        count(&mut self.counters.frames_sent);
+        Some(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn send_in_full(&mut self, len: usize, secret: bool) {
+        if self.outgoing.load(self.outbox.as_mut(), len, secret) {
+            count(&mut self.counters.frames_sent);
+            self.push();
+            if self.outgoing.needs_care() {
+                self.incoming.allow_short_path(false);
+            }
+        }
+    }
+
     /// Moves words both ways. Whatever it finds counts only if the peer has not restarted since.
     #[inline(always)]
     fn exchange(&mut self, inbox: &mut [u8]) -> Result<Event, LinkError> {
         let region = self.region.as_ref();
         let (own, peer) = controls(region, self.side).ok_or(LinkError::Port)?;
-        self.cache.invalidate(peer);
         let hooks = (&mut self.doorbell, &mut self.cache);
         let event = (self.incoming).pull(region, (own, peer), inbox, self.max_message, hooks);
         fence(Acquire);
-        self.cache.invalidate(peer);
-        if peer[word::EPOCHS].load(Relaxed) != self.epochs.rotate_left(16) {
+        if !is_current(peer, &self.epochs, &mut self.cache) {
             return Err(LinkError::PeerReset);
         }
         event.ok_or(LinkError::Protocol)
     }
 
     /// Writes as much of the outbox as the ring has room for.
-    #[inline(always)]
+    #[inline(never)]
     fn push(&mut self) {
         let region = self.region.as_ref();
         if let Some(controls) = controls(region, self.side) {
@@ -152,13 +194,13 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> SharedLink<R,
         }
     }
 
-    /// The part of a poll that is rarely needed.
-    #[cold]
+    /// Goes on sending, and runs the timer.
+    #[inline(always)]
     fn tend(&mut self) -> Result<(), LinkError> {
         if self.outgoing.needs_care() {
             self.push();
         }
-        if self.now.has_reached(self.timer) {
+        if !self.quiet_until.has_reached(self.now) {
             self.beat()?;
         }
         match self.outgoing.is_betrayed() {
@@ -177,23 +219,29 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> Link for Shar
 
     fn poll(&mut self, now: Instant, inbox: &mut [u8]) -> Event {
         self.now = now;
-        if self.status != Status::Up {
-            return self.call();
-        }
-        if (self.outgoing.needs_care() || now.has_reached(self.timer))
-            && let Err(error) = self.tend()
+        // Most polls find one whole message or none, and have nothing else to do.
+        let region = self.region.as_ref();
+        if self.quiet_until.has_reached(now)
+            && let Some((own, peer)) = controls(region, self.side)
+            && let Some(waiting) = self.incoming.waiting(region, peer, &mut self.cache)
         {
-            return self.go_down(error);
-        }
-        match self.exchange(inbox) {
-            Ok(event) => {
-                if matches!(event, Event::Message { .. }) {
-                    count(&mut self.counters.frames_received);
+            if let Some(len) =
+                (self.incoming).pull_whole(waiting, inbox, self.max_message, &mut self.cache)
+            {
+                // The copy comes before both the look at the epoch and the release of its words.
+                fence(AcqRel);
+                if !is_current(peer, &self.epochs, &mut self.cache) {
+                    return self.go_down(LinkError::PeerReset);
                 }
-                event
+                self.incoming.give_back(own, &mut self.cache);
+                count(&mut self.counters.frames_received);
+                return Event::Message { len };
             }
-            Err(error) => self.go_down(error),
+            if waiting.is_empty() && is_current(peer, &self.epochs, &mut self.cache) {
+                return Event::Idle;
+            }
         }
+        self.poll_in_full(inbox)
     }
 
     fn reserve(&mut self) -> Option<&mut [u8]> {
@@ -201,9 +249,8 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> Link for Shar
     }
 
     fn send(&mut self, _: Instant, len: usize, secret: bool) {
-        if self.outgoing.load(self.outbox.as_mut(), len, secret) {
-            count(&mut self.counters.frames_sent);
-            self.push();
+        if secret || self.send_briefly(len).is_none() {
+            self.send_in_full(len, secret);
         }
     }
 
@@ -220,9 +267,8 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> Link for Shar
         let unread = !self.is_flushed() || self.outgoing.needs_care();
         let retry = unread.then_some(self.timeouts.retry_millis().into());
         let period = self.doorbell.poll_period().or(retry);
-        Some(period.map_or(self.timer, |period| {
-            self.now.after(period).earlier(self.timer)
-        }))
+        let timer = self.quiet_until.after(1);
+        Some(period.map_or(timer, |period| self.now.after(period).earlier(timer)))
     }
 
     fn register(&mut self, waker: &Waker) {
