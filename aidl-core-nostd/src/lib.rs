@@ -7,10 +7,12 @@
 //! | Module | Job |
 //! |---|---|
 //! | `reader`, `writer` | [`Reader`] and [`Writer`], the cursors over borrowed bytes |
+//! | `copy` | Copying without `memcpy` |
 //! | `value`, `sequence` | [`Value`], the trait of every AIDL type; numbers, nulls and tuples |
 //! | `string`, `utf` | [`Str`] and its conversions |
 //! | `array`, `iter` | [`Array`], `byte[]` and fixed arrays |
 //! | `parcelable`, `indirect` | [`Parcelable`], its size header, and recursion through [`Indirect`] |
+//! | `fixed` | Runs of fields of a known size, written after one check for room |
 //! | `bundle`, `holder`, `postcard` | [`PersistableBundle`], [`ParcelableHolder`] and serde types |
 //! | `encode` | [`Encode`]: literals, slices, iterators and formatted text, sent without a copy |
 //! | `lazy` | [`text!`] and [`Lazy`]: values that are made while they are sent |
@@ -39,7 +41,9 @@ extern crate std;
 mod array;
 mod bundle;
 mod code;
+mod copy;
 mod encode;
+mod fixed;
 mod holder;
 mod indirect;
 mod iter;
@@ -59,6 +63,8 @@ pub use array::Array;
 pub use bundle::{BundleEntry, BundleValue, PersistableBundle};
 pub use code::StatusCode;
 pub use encode::{Encode, Items, Present};
+#[doc(hidden)]
+pub use fixed::Fixed;
 pub use holder::ParcelableHolder;
 pub use indirect::Indirect;
 pub use iter::Iter;

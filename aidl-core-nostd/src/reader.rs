@@ -176,11 +176,12 @@ impl<'a> Reader<'a> {
             return Ok(None);
         }
         let len = usize::try_from(units).map_err(|_| MALFORMED)?;
-        let len = len.saturating_add(1).saturating_mul(2);
-        match self.read_padded(len) {
-            Ok([text @ .., 0, 0]) => Ok(Some(text)),
-            _ => Err(MALFORMED),
-        }
+        let Some((text, [[0, 0], ..])) = self.rest.as_chunks().0.split_at_checked(len) else {
+            return Err(MALFORMED);
+        };
+        // The terminator and any padding complete the last word.
+        self.rest = self.rest.get((2 * len + 4) & !3..).ok_or(MALFORMED)?;
+        Ok(Some(text.as_flattened()))
     }
 }
 

@@ -3,6 +3,7 @@
 use core::any::Any;
 use core::mem;
 
+use crate::copy::copy_padded;
 use crate::{StatusCode, Value, utf};
 
 /// Writes values into a borrowed buffer, which need not be aligned.
@@ -121,21 +122,9 @@ impl<'a> Writer<'a> {
 
     /// Writes `bytes`, with no length, and zeros to fill their last word.
     pub fn write_padded(&mut self, bytes: &[u8]) {
-        let (words, tail) = bytes.as_chunks::<4>();
-        let end = self.position.wrapping_add(4 * words.len());
-        let Some(room) = self.buffer.get_mut(self.position..end) else {
-            return self.overflow();
-        };
-        for (to, from) in room.as_chunks_mut().0.iter_mut().zip(words) {
-            *to = *from;
-            // On Cortex-M3 and up this loop is faster than `memcpy`, which takes 900 bytes of flash.
-            if cfg!(all(target_arch = "arm", target_has_atomic = "32")) {
-                core::hint::black_box(());
-            }
+        if let Some(room) = self.claim((bytes.len() + 3) & !3) {
+            copy_padded(room, bytes);
         }
-        self.position = end;
-        tail.iter().for_each(|&byte| self.push_byte(byte));
-        self.pad();
     }
 
     /// Writes a `byte[]` that `fill` makes in place. It is given all the room that is left, and
@@ -213,6 +202,18 @@ impl<'a> Writer<'a> {
         {
             *word = (len as u32).to_le_bytes();
         }
+    }
+
+    /// Moves past `len` bytes, which the caller must fill, or fails if there is no such room.
+    #[inline(always)]
+    pub(crate) fn claim(&mut self, len: usize) -> Option<&mut [u8]> {
+        let (start, end) = (self.position, self.position.wrapping_add(len));
+        if end < start || end > self.buffer.len() {
+            self.overflow();
+            return None;
+        }
+        self.position = end;
+        self.buffer.get_mut(start..end)
     }
 
     #[inline]

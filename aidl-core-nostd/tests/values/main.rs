@@ -4,6 +4,7 @@
 mod arrays;
 mod containers;
 mod hostile;
+mod shortcuts;
 mod status;
 mod strings;
 

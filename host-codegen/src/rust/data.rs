@@ -2,9 +2,10 @@
 
 use super::Generator;
 use super::facts::TRAIT_NAMES;
+use super::method::tuple;
 use super::names::{self, Scope, literal};
 use super::types::{self, Place, angled};
-use crate::model::{Decl, Enum, Field, TypeKind, Union, Unstructured};
+use crate::model::{Decl, Enum, Field, Type, TypeKind, Union, Unstructured};
 
 /// The fields of a parcelable or union, each with its Rust name.
 type Members<'a> = [(String, &'a Field)];
@@ -16,6 +17,15 @@ fn members<'a>(
 ) -> Vec<(String, &'a Field)> {
     let member = |field: &'a Field| (scope.claim_styled(&field.name, style), field);
     decl.fields().iter().map(member).collect()
+}
+
+/// Whether `ty` is a primitive, or a fixed array of them in any number of dimensions.
+fn is_numbers(ty: &Type) -> bool {
+    match &ty.kind {
+        TypeKind::Primitive(_) => true,
+        TypeKind::FixedArray(element, _) => !ty.nullable && is_numbers(element),
+        _ => false,
+    }
 }
 
 impl Generator<'_> {
@@ -93,16 +103,41 @@ impl Generator<'_> {
                 self.line(format!("fields.read(&mut value.{name})?;"));
             }
             self.line("fields.finish().map(|()| value)\n}");
-            self.line(
-                "\nfn write_to(&self, writer: &mut $Writer<'_>) {\nwriter.write_fields(|writer| {",
-            );
-            for (name, _) in &members {
-                self.line(format!("writer.write(&self.{name});"));
-            }
-            self.line("});");
+            self.line("\nfn write_to(&self, writer: &mut $Writer<'_>) {");
+            self.write_members(&members);
         }
         self.line("}\n}");
         self.struct_formats(decl, &members);
+    }
+
+    /// The body of `write_to`. Neighbours of a fixed size share one check for room.
+    fn write_members(&mut self, members: &Members<'_>) {
+        let fields: Vec<_> = (members.iter())
+            .map(|(name, field)| (name, self.as_fixed(name, &field.ty)))
+            .collect();
+        let run_of = |run: &[(_, Option<String>)]| {
+            let items: Option<Vec<_>> = run.iter().map(|(_, fixed)| fixed.clone()).collect();
+            items.map(tuple)
+        };
+        if let Some(all) = run_of(&fields) {
+            return self.line(format!("writer.write_fixed_fields({all});"));
+        }
+        self.line("writer.write_fields(|writer| {");
+        for run in fields.chunk_by(|(_, a), (_, b)| a.is_some() && b.is_some()) {
+            self.line(match run_of(run) {
+                Some(run) => format!("writer.write_fixed({run});"),
+                None => format!("writer.write(&self.{});", run[0].0),
+            });
+        }
+        self.line("});");
+    }
+
+    /// The field `name` as a value that `write_fixed` takes, if it has such a form.
+    fn as_fixed(&self, name: &str, ty: &Type) -> Option<String> {
+        match ty.kind {
+            TypeKind::Named(id, _) => self.model[id].as_enum().map(|_| format!("&self.{name}.0")),
+            _ => is_numbers(ty).then(|| format!("&self.{name}")),
+        }
     }
 
     pub(super) fn union(&mut self, decl: &Decl, union: &Union) {

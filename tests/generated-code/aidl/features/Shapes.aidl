@@ -31,6 +31,13 @@ parcelable Shapes {
         byte[33][34] large;
         int[0] empty;
     }
+    /** More neighbours of a fixed size than one tuple holds, on both sides of one that is not. */
+    parcelable Wide {
+        int a = 1; int b = 2; int c = 3; int d = 4; int e = 5; int f = 6; int g = 7;
+        int h = 8; int i = 9; int j = 10; int k = 11; int l = 12; byte m = -13;
+        String text = "x";
+        long n = 14; byte[3] o = {1, 2, 3}; boolean p = true;
+    }
     @RustDerive(Ord=true, Hash=true)
     parcelable Key { String name; int[] path; @nullable IBinder owner; }
     /** A float has no total order, so `Eq` is left out. */

@@ -83,6 +83,14 @@ fn generic_types_carry_their_arguments() -> Result<()> {
 }
 
 #[test]
+fn many_fields_of_a_fixed_size_keep_their_order() {
+    let expected = [
+        84, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, -13, 1, 0x78, 14, 0, 3, 0x03_0201, 1,
+    ];
+    assert_eq!(words(&Wide::default()), [&[1][..], &expected].concat());
+}
+
+#[test]
 fn a_recursive_type_nests_up_to_the_limit() -> Result<()> {
     let (echo, mut chain) = (echo(), Chain::default());
     for value in 1..=i32::from(MAX_DEPTH) + 1 {
