@@ -15,6 +15,7 @@ pub(crate) const LAST: u8 = 0x80;
 
 /// The answer that a transaction still owes. The values are odd if there is one.
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u16)]
 pub(crate) enum Owed {
     /// None, ever.
     Oneway = 0,
@@ -77,24 +78,22 @@ impl Answer {
         }
     }
 
-    /// Answers "no exception" and the first `len` bytes of `word`, which are 0 or 4, as [`LAST`].
+    /// Answers "no exception", then `word` if `len` is 4, or nothing if both are 0, as [`LAST`].
     ///
     /// Most results are that short, and need no writer.
     #[inline(never)]
     pub(crate) fn send_word(&self, word: u32, len: usize) -> Result<(), StatusCode> {
         let Outgoing { core, session } = self.to;
-        let write = |room: &mut [u8]| {
-            let (header, parcel) = room.first_chunk_mut::<6>().ok_or(())?.split_at_mut(2);
-            header.copy_from_slice(&self.plain_header());
-            parcel.copy_from_slice(&word.to_le_bytes());
-            self.note_given();
-            Ok::<_, ()>(header.len() + len)
-        };
-        if self.owed.get() == Owed::Plain
-            && session.is_open()
-            && core.send_with(false, write) == Some(Some(Ok(())))
-        {
-            return Ok(());
+        if self.owed.get() == Owed::Plain && session.is_open() {
+            let header = Plain::reply(session.key(), self.call);
+            let message = u64::from(header | word << 16) | u64::from(word >> 16) << 32;
+            if core.with_link(|link| link.send_short(Plain::REPLY_LEN + len, message)) == Some(true)
+            {
+                self.owed.set(Owed::Given);
+                core.unanswered.set(false);
+                core.notify();
+                return Ok(());
+            }
         }
         self.send_word_with_writer(word, len)
     }
@@ -115,32 +114,47 @@ impl Answer {
     #[inline(never)]
     pub(crate) fn send(&self, flags: u8, fill: Fill<'_>) -> Result<(), StatusCode> {
         let Outgoing { core, session } = &self.to;
-        while self.is_owed() {
-            if !session.is_open() {
-                self.note_given();
-                return Err(StatusCode::DEAD_OBJECT);
-            }
-            if let Some(hooks) = core.hooks().filter(|_| session.is_local()) {
-                let header = self.header(flags);
-                self.note_given();
-                return hooks.reply_locally(&self.to, &header, fill);
-            }
-            let mut result = Ok(());
-            let sent = core.send_with(self.owed.get() == Owed::Secret, |room| {
-                let start = self.write_header(room, flags);
-                self.note_given();
-                let len = start.and_then(|start| self.to.write_parcel(room, start, fill));
-                len.or_else(|status| {
-                    result = Err(status);
-                    self.write_failure(room, status)
-                })
-            });
-            match sent.ok_or(StatusCode::WOULD_BLOCK)? {
-                Some(_) => return result,
-                None => self.wait_for_room(flags),
-            }
+        if !self.is_owed() {
+            return Ok(());
         }
-        Ok(())
+        if !session.is_open() {
+            self.note_given();
+            return Err(StatusCode::DEAD_OBJECT);
+        }
+        if let Some(hooks) = core.hooks().filter(|_| session.is_local()) {
+            let header = self.header(flags);
+            self.note_given();
+            return hooks.reply_locally(&self.to, &header, fill);
+        }
+        let sent = core.with_link(|link| {
+            let secret = self.owed.get() == Owed::Secret;
+            let (len, result) = self.compose(link.reserve()?, flags, fill);
+            if len != 0 {
+                link.send(len, secret);
+                core.notify();
+            }
+            Some(result)
+        });
+        match sent.ok_or(StatusCode::WOULD_BLOCK)? {
+            Some(result) => result,
+            None => self.send_when_there_is_room(flags, fill),
+        }
+    }
+
+    /// Writes the answer or its failure. Gives its length, or 0 if neither fits, and the failure.
+    #[inline(never)]
+    fn compose(
+        &self,
+        room: &mut [u8],
+        flags: u8,
+        fill: Fill<'_>,
+    ) -> (usize, Result<(), StatusCode>) {
+        let start = self.write_header(room, flags);
+        self.note_given();
+        match start.and_then(|start| self.to.core.write_parcel(room, start, &self.to, fill)) {
+            Ok(len) => (len, Ok(())),
+            Err(status) => (self.write_failure(room, status), Err(status)),
+        }
     }
 
     /// Answers as Android does when a stub fails with `status`.
@@ -173,11 +187,6 @@ impl Answer {
     }
 
     #[inline(always)]
-    fn plain_header(&self) -> [u8; 2] {
-        Plain::reply(self.to.session.key(), self.call as u8)
-    }
-
-    #[inline(always)]
     fn header(&self, flags: u8) -> Header {
         let secrecy = match self.owed.get() {
             Owed::Secret => flag::SENSITIVE,
@@ -190,7 +199,7 @@ impl Answer {
     fn write_header(&self, room: &mut [u8], flags: u8) -> Result<usize, StatusCode> {
         match room.first_chunk_mut() {
             Some(header) if self.owed.get() == Owed::Plain && flags & flag::WHOLE == 0 => {
-                *header = self.plain_header();
+                *header = (Plain::reply(self.to.session.key(), self.call) as u16).to_le_bytes();
                 Ok(header.len())
             }
             _ => self.write_any_header(room, flags),
@@ -204,15 +213,15 @@ impl Answer {
 
     #[cold]
     #[inline(never)]
-    fn write_failure(&self, room: &mut [u8], status: StatusCode) -> Result<usize, StatusCode> {
+    fn write_failure(&self, room: &mut [u8], status: StatusCode) -> usize {
         let header = Header::failure(self.to.session.key(), self.call, status.get());
-        header.write(room).ok_or(TOO_LARGE)
+        header.write(room).unwrap_or(0)
     }
 
     /// An answer must not be lost, so a link that will not take it is restarted.
     #[cold]
     #[inline(never)]
-    fn wait_for_room(&self, flags: u8) {
+    fn send_when_there_is_room(&self, flags: u8, fill: Fill<'_>) -> Result<(), StatusCode> {
         let Outgoing { core, session } = self.to;
         let serve = match flags & LAST {
             0 => Serve::Never,
@@ -222,5 +231,7 @@ impl Answer {
         if (core.wait(core.now().after(STALL_MILLIS), serve, is_over)).is_none() {
             core.restart_link(LinkError::Stalled);
         }
+        // There is now room or no session, so this does not come back here.
+        self.send(flags, fill)
     }
 }

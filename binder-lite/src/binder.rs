@@ -35,19 +35,9 @@ impl Default for Anchor {
 /// The holder of an [`Anchor`].
 pub(crate) trait Owner {
     /// Runs the handler, or hands the transaction to the task that will.
+    ///
+    /// An owner that is not ready [puts it off](Transaction::put_off).
     fn dispatch(&'static self, transaction: &mut Transaction) -> Result<(), StatusCode>;
-
-    /// As `dispatch` for a transaction to `anchor` that has not been queued, but may have to be.
-    fn dispatch_if_ready(
-        &'static self,
-        transaction: &mut Transaction,
-        anchor: &'static Anchor,
-    ) -> Result<(), StatusCode> {
-        match self.is_ready() {
-            true => self.dispatch(transaction),
-            false => transaction.put_off(anchor),
-        }
-    }
 
     /// The last [`Binder`] has been dropped.
     fn unreferenced(&'static self);

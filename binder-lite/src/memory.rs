@@ -3,7 +3,7 @@
 use core::array::from_fn;
 use core::mem::MaybeUninit;
 
-use hal_transport::{Clock, INBOX_OVERHEAD, Link, MAX_MESSAGE};
+use hal_transport::{Clock, Link, MAX_MESSAGE, inbox_bytes};
 
 use crate::Endpoint;
 use crate::asynch::Sleeper;
@@ -140,7 +140,7 @@ impl Sizes {
 
     /// The bytes in each buffer.
     pub const fn buffer_bytes(&self) -> usize {
-        HEADROOM + self.message + INBOX_OVERHEAD + Slot::mark_bytes(self.message)
+        HEADROOM + inbox_bytes(self.message) + Slot::mark_bytes(self.message)
     }
 
     /// 1 if the endpoint can be a client, else 0.
@@ -251,7 +251,8 @@ macro_rules! impl_memory {
         impl<const $message: usize, $(const $size: usize),*> Storage
             for Memory<$message, $($size),*>
         {
-            #[inline]
+            // Inlined, its registers would stay on the stack beneath the user's main loop.
+            #[inline(never)]
             fn start(
                 &'static mut self,
                 link: &'static mut dyn Link,

@@ -74,7 +74,10 @@ impl<S> Deref for Object<S> {
 impl<S: Stub> Owner for Object<S> {
     #[inline(never)]
     fn dispatch(&'static self, transaction: &mut Transaction) -> Result<(), StatusCode> {
-        self.stub.on_transact(transaction)
+        match self.stub.is_ready() {
+            true => self.stub.on_transact(transaction),
+            false => transaction.put_off(&self.anchor),
+        }
     }
 
     fn unreferenced(&'static self) {
@@ -165,8 +168,11 @@ impl<S, const N: usize> Default for Pool<S, N> {
 impl<S: Stub> Owner for Place<S> {
     #[inline(never)]
     fn dispatch(&'static self, transaction: &mut Transaction) -> Result<(), StatusCode> {
-        self.with(|stub| stub.on_transact(transaction))
-            .unwrap_or(Err(StatusCode::DEAD_OBJECT))
+        self.with(|stub| match stub.is_ready() {
+            true => stub.on_transact(transaction),
+            false => transaction.put_off(&self.anchor),
+        })
+        .unwrap_or(Err(StatusCode::DEAD_OBJECT))
     }
 
     fn unreferenced(&'static self) {

@@ -202,7 +202,7 @@ impl Link for MemoryLink {
         (self.own.borrow().up && has_room).then_some(&mut self.room)
     }
 
-    fn send(&mut self, _: Instant, len: usize, _: bool) {
+    fn send(&mut self, len: usize, _: bool) {
         let message = self.room[..len].to_vec();
         self.room[..len].fill(0);
         self.peer.borrow_mut().arriving.push_back(message);

@@ -131,6 +131,7 @@ impl Transaction {
         self.release_args();
         // A failure to answer has been passed to the caller, or has ended its session.
         let _ = match result {
+            _ if !self.answer.is_owed() => return,
             Ok(()) => self.answer.send_word(0, 0),
             Err(status) => self.answer.refuse(status),
         };

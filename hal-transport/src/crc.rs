@@ -24,13 +24,13 @@ impl Crc32 for LargeTable {
         static TABLE: [u32; 256] = table();
         let step = |crc: u32| TABLE[crc as u8 as usize] ^ (crc >> 8);
         let mut crc = !0;
-        let (words, rest) = bytes.as_chunks();
-        for word in words {
-            crc = step(step(step(step(crc ^ u32::from_le_bytes(*word)))));
+        let (head, words) = bytes.as_rchunks();
+        for &byte in head {
+            crc = step(crc ^ u32::from(byte));
             keep_rolled();
         }
-        for &byte in rest {
-            crc = step(crc ^ u32::from(byte));
+        for word in words {
+            crc = step(step(step(step(crc ^ u32::from_le_bytes(*word)))));
             keep_rolled();
         }
         !crc

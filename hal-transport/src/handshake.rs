@@ -28,10 +28,12 @@ pub(crate) enum Verdict {
     Reply,
 }
 
+// Packed, so that its owner can use the three bytes that would be padding.
+#[repr(C, packed)]
 pub(crate) struct Handshake {
-    pub(crate) phase: Phase,
     /// This end's epoch in the low half, and the peer's in the high half.
     pub(crate) epochs: u32,
+    pub(crate) phase: Phase,
 }
 
 impl Handshake {

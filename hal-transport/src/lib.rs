@@ -48,7 +48,7 @@ mod timeouts;
 mod uart;
 
 pub use crc::{Crc32, LargeTable, SmallTable};
-pub use link::{Counters, Event, INBOX_OVERHEAD, Link, LinkError, MAX_MESSAGE};
+pub use link::{Counters, Event, Link, LinkError, MAX_MESSAGE, inbox_bytes};
 pub use packet::{PacketPort, Packets};
 #[cfg(not(loom))]
 pub use pipe::{Pipe, PipePort};

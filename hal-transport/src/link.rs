@@ -4,9 +4,18 @@ use core::fmt;
 use core::task::Waker;
 
 use crate::Instant;
+use crate::reliable::frame::{Hello, TRAILER};
 
-/// How much longer than the largest message an inbox must be, so that a link can deframe in place.
-pub const INBOX_OVERHEAD: usize = 8;
+/// The inbox that [`Link::poll`] needs for messages of up to `max_message` bytes.
+///
+/// It is a little longer, because a link deframes in place, and receives its own greeting there.
+pub const fn inbox_bytes(max_message: usize) -> usize {
+    TRAILER
+        + match max_message {
+            ..Hello::LEN => Hello::LEN,
+            _ => max_message,
+        }
+}
 
 /// The version of the link format.
 pub(crate) const VERSION: u8 = 1;
@@ -26,7 +35,7 @@ pub trait Link {
 
     /// Moves bytes both ways and runs the timers. Call it again until it has nothing to report.
     ///
-    /// `inbox` holds at least `max_message + INBOX_OVERHEAD` bytes, or is empty when the caller
+    /// `inbox` holds at least [`inbox_bytes`], or is empty when the caller
     /// cannot take a message now. The link then holds the peer back, but stays up and goes on sending.
     fn poll(&mut self, now: Instant, inbox: &mut [u8]) -> Event;
 
@@ -36,7 +45,16 @@ pub trait Link {
     fn reserve(&mut self) -> Option<&mut [u8]>;
 
     /// Sends the first `len` bytes of the reserved room. `secret` wipes them once they are delivered.
-    fn send(&mut self, now: Instant, len: usize, secret: bool);
+    ///
+    /// A timer that it needs starts in the next `poll`, which [`poll_at`](Self::poll_at) asks for.
+    fn send(&mut self, len: usize, secret: bool);
+
+    /// Sends the first `len` of the little-endian bytes of `message`, whose others are zero.
+    ///
+    /// It is `reserve` and `send` in one step, for the shortest replies. False if there is no room.
+    fn send_short(&mut self, len: usize, message: u64) -> bool {
+        send_through_room(self, len, message)
+    }
 
     /// Whether every message sent so far has left this side for good.
     fn is_flushed(&self) -> bool;
@@ -60,6 +78,17 @@ pub trait Link {
 
     /// What has happened on the link since it was made.
     fn counters(&self) -> &Counters;
+}
+
+/// [`Link::send_short`] for any link.
+#[inline(always)]
+pub(crate) fn send_through_room(link: &mut (impl Link + ?Sized), len: usize, message: u64) -> bool {
+    match link.reserve().and_then(|room| room.first_chunk_mut()) {
+        Some(room) if len <= room.len() => *room = message.to_le_bytes(),
+        _ => return false,
+    }
+    link.send(len, false);
+    true
 }
 
 /// What one [`Link::poll`] found.

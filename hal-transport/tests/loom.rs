@@ -45,7 +45,7 @@ fn connect(a: &mut impl Link, b: &mut impl Link) {
 
 fn send(link: &mut impl Link, message: &[u8]) {
     link.reserve().unwrap()[..message.len()].copy_from_slice(message);
-    link.send(NOW, message.len(), false);
+    link.send(message.len(), false);
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn a_restart_during_a_read_gives_the_message_or_an_error() {
         );
         connect(&mut a, &mut b);
         a.reserve().unwrap()[..8].copy_from_slice(b"a secret");
-        a.send(NOW, 8, true);
+        a.send(8, true);
         let sender = thread::spawn(move || a.restart(NOW, MAX_MESSAGE));
         let mut inbox = [0; MAX_MESSAGE + 8];
         match b.poll(NOW, &mut inbox) {

@@ -64,8 +64,9 @@ impl<const N: usize> Workers<N> {
         target: &'static Anchor,
         transaction: &mut Transaction,
     ) -> Result<(), StatusCode> {
-        let desk = self.desks.iter().find(|desk| !desk.taken.get());
-        let desk = desk.ok_or(StatusCode::TOO_DEEP)?;
+        let Some(desk) = self.desks.iter().find(|desk| !desk.taken.get()) else {
+            return transaction.put_off(target);
+        };
         desk.taken.set(true);
         desk.job.set(Some(Job {
             _turn: target.enter(transaction.is_oneway()),

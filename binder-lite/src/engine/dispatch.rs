@@ -6,7 +6,7 @@ use aidl_core_nostd::StatusCode;
 
 use super::{Core, Outgoing, SessionRef, Slot, Use};
 use crate::answer::{Answer, Owed};
-use crate::binder::Anchor;
+use crate::binder::{Anchor, Owner};
 use crate::codes::is_method;
 use crate::compact::flag;
 use crate::message::Held;
@@ -42,6 +42,14 @@ impl Current {
         call: 0,
         unanswered: false,
     };
+}
+
+/// Where a plain transaction comes from and goes to.
+#[derive(Clone, Copy)]
+pub(super) struct Way {
+    pub(super) session: SessionRef,
+    target: &'static Anchor,
+    owner: &'static dyn Owner,
 }
 
 /// What to do now with a queued transaction.
@@ -95,32 +103,31 @@ impl Core {
 
     /// Whether a transaction needs neither the queue nor the checks that go with it, as is usual.
     #[inline(always)]
-    pub(super) fn clear_way(&self, plain: Plain) -> Option<(SessionRef, &'static Anchor)> {
+    pub(super) fn clear_way(&self, plain: Plain) -> Option<Way> {
         if self.backlog.get() || self.caller.get().is_some() {
             return None;
         }
         let (session, target) = self.tables.exports.plain_target(plain)?;
-        (!target.is_in_oneway()).then_some((session, target))
+        let owner = target.owner().filter(|_| !target.is_in_oneway())?;
+        Some(Way {
+            session,
+            target,
+            owner,
+        })
     }
 
     /// Runs a transaction whose way is clear.
     #[inline(always)]
-    pub(super) fn run_at_once(
-        &'static self,
-        args: Held,
-        session: SessionRef,
-        plain: Plain,
-        target: &'static Anchor,
-    ) {
-        let _turn = target.enter(plain.is_oneway());
+    pub(super) fn run_at_once(&'static self, args: Held, plain: Plain, way: Way) {
+        let _turn = way.target.enter(plain.is_oneway());
         let owed = match plain.is_oneway() {
             true => Owed::Oneway,
             false => Owed::Plain,
         };
-        let answer = Answer::new(self.way_to(session), plain.call(), owed);
+        let answer = Answer::new(self.outgoing(way.session), plain.call(), owed);
         self.depth.set(1);
         self.handle(Transaction::new(answer, Some(args), plain.code()), |it| {
-            (target.owner().ok_or(StatusCode::DEAD_OBJECT)?).dispatch_if_ready(it, target)
+            way.owner.dispatch(it)
         });
         self.depth.set(0);
     }
@@ -141,7 +148,7 @@ impl Core {
     }
 
     #[inline(always)]
-    fn way_to(&'static self, session: SessionRef) -> Outgoing {
+    fn outgoing(&'static self, session: SessionRef) -> Outgoing {
         Outgoing {
             core: self,
             session,
@@ -219,7 +226,7 @@ impl Core {
             (_, true) => Owed::Secret,
             _ => Owed::Any,
         };
-        let answer = Answer::new(self.way_to(session), slot.call.get(), owed);
+        let answer = Answer::new(self.outgoing(session), slot.call.get(), owed);
         let args = Some(Held::new(self, slot, parcel));
         self.depth.set(self.depth.get().wrapping_add(1));
         self.handle(Transaction::new(answer, args, slot.code.get()), |it| {
@@ -231,13 +238,12 @@ impl Core {
 }
 
 impl Transaction {
-    /// Queues a plain transaction after all, because its `target` is not ready.
+    /// Queues the transaction after all, because its `target` is not ready.
     #[cold]
     #[inline(never)]
     pub(crate) fn put_off(&mut self, target: &'static Anchor) -> Result<(), StatusCode> {
         let answer = self.answer.take();
         if let Some(slot) = self.args.take().map(Held::into_slot) {
-            slot.flags.set(u8::from(answer.is_oneway()) * Slot::ONEWAY);
             slot.call.set(answer.current().call);
             slot.code.set(self.code());
             slot.target.fill(target.retain());

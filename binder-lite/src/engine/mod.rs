@@ -150,16 +150,20 @@ impl Core {
         }
         match self.receive() {
             Arrival::Served => true,
-            arrival => self.catch_up(arrival, serve),
+            // The handler runs from here, so that it has less on the stack beneath it.
+            arrival => match self.catch_up(arrival, serve) {
+                (_, Some(slot)) => self.run(slot),
+                (worked, None) => worked,
+            },
         }
     }
 
-    /// Settles, and serves at most one message that has had to wait.
+    /// Settles. Returns whether anything happened, and a queued transaction that must now be run.
     #[inline(never)]
-    fn catch_up(&'static self, arrival: Arrival, serve: Serve) -> bool {
+    fn catch_up(&'static self, arrival: Arrival, serve: Serve) -> (bool, Option<&'static Slot>) {
         let mut worked = arrival == Arrival::Filed;
         if !self.backlog.get() {
-            return worked;
+            return (worked, None);
         }
         let exports = &self.tables.exports;
         worked |= self.owed.get() && self.settle();
@@ -169,7 +173,7 @@ impl Core {
             next = self.next_to_run(serve);
         }
         (self.backlog).set(self.owed.get() | exports.has_unreaped() | self.queue.get().is_some());
-        next.map_or(worked, |slot| self.run(slot))
+        (worked, next)
     }
 
     /// A step from the main loop, which is also the only place where deaths are told.

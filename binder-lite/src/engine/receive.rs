@@ -13,6 +13,7 @@ use crate::plain::Plain;
 
 /// What one poll of the link came to.
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(usize)]
 pub(super) enum Arrival {
     Nothing,
     /// A message or a change of the link's state has been noted.
@@ -29,26 +30,52 @@ impl Core {
         let Some((slot, mut inbox)) = self.open_inbox() else {
             return self.receive_elsewhere();
         };
-        let Some(event) = self.with_link(|link| link.poll(now, &mut inbox)) else {
+        let Some(link) = self.link.take() else {
             return Arrival::Nothing;
         };
-        let Event::Message { len } = event else {
-            slot.used.set(match event {
-                Event::Partial => Use::Inbox,
-                _ => Use::Free,
-            });
-            drop(inbox);
-            return self.note(event);
+        let len = {
+            // The event's place on the stack is then free for the transaction.
+            let event = link.poll(now, &mut inbox);
+            self.link.set(Some(link));
+            let Event::Message { len } = event else {
+                return self.note_for(slot, inbox, event);
+            };
+            len
         };
         slot.used.set(Use::Held);
-        if let Some(plain) = inbox.get(..len).and_then(Plain::parse)
-            && let Some((session, target)) = self.clear_way(plain)
-        {
-            slot.describe(session, plain.len()..len);
-            let parcel = RefMut::map(inbox, |it| it.get_mut(plain.len()..len).unwrap_or_default());
-            self.run_at_once(Held::new(self, slot, parcel), session, plain, target);
-            return Arrival::Served;
+        let Some(message) = inbox.get(..len) else {
+            return self.take_any(slot, inbox, len);
+        };
+        // Each kind has its own copy of the path, in which all that depends on the kind is constant.
+        if let Some(call) = Plain::parse_call(message) {
+            self.take_plain(slot, inbox, len, call)
+        } else if let Some(oneway) = Plain::parse_oneway(message) {
+            self.take_plain(slot, inbox, len, oneway)
+        } else {
+            self.take_any(slot, inbox, len)
         }
+    }
+
+    #[inline(always)]
+    fn take_plain(
+        &'static self,
+        slot: &'static Slot,
+        inbox: Buffer,
+        len: usize,
+        plain: Plain,
+    ) -> Arrival {
+        let Some(way) = self.clear_way(plain) else {
+            return self.take_any(slot, inbox, len);
+        };
+        slot.describe(way.session, plain.len()..len);
+        slot.flags.set(u8::from(plain.is_oneway()) * Slot::ONEWAY);
+        let parcel = RefMut::map(inbox, |it| it.get_mut(plain.len()..len).unwrap_or_default());
+        self.run_at_once(Held::new(self, slot, parcel), plain, way);
+        Arrival::Served
+    }
+
+    #[inline(always)]
+    fn take_any(&'static self, slot: &'static Slot, inbox: Buffer, len: usize) -> Arrival {
         drop(inbox);
         self.file(slot, len, None);
         Arrival::Filed
@@ -72,6 +99,16 @@ impl Core {
         let now = self.now();
         let event = self.with_link(|link| link.poll(now, &mut []));
         self.note(event.unwrap_or(Event::Idle))
+    }
+
+    #[inline(always)]
+    fn note_for(&self, slot: &Slot, inbox: Buffer, event: Event) -> Arrival {
+        slot.used.set(match event {
+            Event::Partial => Use::Inbox,
+            _ => Use::Free,
+        });
+        drop(inbox);
+        self.note(event)
     }
 
     fn note(&self, event: Event) -> Arrival {

@@ -94,7 +94,7 @@ impl Core {
     ) -> Option<Option<Result<(), E>>> {
         self.with_link(|link| {
             Some(write(link.reserve()?).map(|len| {
-                link.send(self.clock.now(), len, secret);
+                link.send(len, secret);
                 self.notify();
             }))
         })
@@ -104,8 +104,9 @@ impl Core {
         self.with_link(|link| link.reserve().is_some()) == Some(true)
     }
 
+    /// Writes the parcel after a header of `start` bytes, and returns the message's length.
     #[inline(always)]
-    fn write_parcel(
+    pub(crate) fn write_parcel(
         &self,
         room: &mut [u8],
         start: usize,

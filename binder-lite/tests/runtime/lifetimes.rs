@@ -177,3 +177,15 @@ fn an_object_received_thousands_of_times_is_still_counted_exactly() {
     pair.settle();
     assert!(own.is_empty());
 }
+
+#[test]
+fn forgotten_references_keep_an_object_and_never_wrap_its_count() {
+    let (pair, own) = (pair(), pool::<1>());
+    let binder = own.insert(adder(1)).unwrap();
+    (0..1 << 24).for_each(|_| std::mem::forget(binder.clone()));
+    pair.server.set_root(binder);
+    assert_eq!(ask(&pair.client.root().unwrap(), 1), Ok(2));
+    pair.server.set_root(object(|_| Ok(())));
+    pair.settle();
+    assert!(!own.is_empty());
+}

@@ -3,8 +3,9 @@
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 
-use binder_lite::transport::{Counters, Event};
-use binder_lite::{Binder, Clock, Endpoint, Instant, Link, Storage, memory};
+use binder_lite::transport::{Counters, Event, LinkError};
+use binder_lite::{Binder, Clock, Endpoint, Instant, Interface, Link, Object, Storage, Stub};
+use binder_lite::{Transaction, memory};
 
 use crate::support::*;
 
@@ -42,7 +43,7 @@ impl Link for RawLink {
         (!self.0.full.get()).then_some(&mut self.1)
     }
 
-    fn send(&mut self, _: Instant, len: usize, _: bool) {
+    fn send(&mut self, len: usize, _: bool) {
         self.0.sent.borrow_mut().push(self.1[..len].to_vec());
     }
 
@@ -119,7 +120,7 @@ impl Peer {
     }
 
     fn adder() -> Self {
-        Self::new(binder_lite::Object::leak(adder(1)).binder())
+        Self::new(Object::leak(adder(1)).binder())
     }
 
     fn send(&self, pieces: &[&[u8]]) -> Vec<Vec<u8>> {
@@ -225,6 +226,7 @@ fn a_peer_that_calls_and_never_listens_cannot_grow_the_stack() {
     assert!(highest.get() - lowest.get() < 64 * 1024);
     assert_eq!(peer.0.now.get().as_millis(), 10_000);
     assert_eq!(peer.1.usage(), binder_lite::Usage::default());
+    assert_eq!(peer.1.link_error(), Some(LinkError::Stalled));
 }
 
 #[test]
@@ -257,4 +259,93 @@ fn a_call_that_arrives_while_a_handler_polls_waits_its_turn() {
     let peer = Peer::with_memory(poller, memory);
     peer.0.arriving.borrow_mut().push_back(vec![A, 0, 0, 1]);
     assert_eq!(peer.send(&[&[B, 0, 1, 1]]), [[0x80, 0], [0x82, 0]]);
+}
+
+#[test]
+fn a_restart_is_told_apart_from_a_failure() {
+    let peer = Peer::adder();
+    peer.1.restart();
+    assert_eq!(peer.1.link_error(), Some(LinkError::Restarted));
+    assert_eq!(peer.1.usage().sessions, 0);
+}
+
+#[test]
+fn keys_on_both_sides_of_the_long_form_are_answered_in_their_own() {
+    let first = |kind: u8, key: u8| match key {
+        ..15 => vec![kind | key],
+        _ => vec![kind | 15, key],
+    };
+    for key in [13, 15, 17, 255] {
+        let peer = Peer::adder();
+        let accepted = [first(0xc0, key ^ 1), vec![1, 0, 0, 0]].concat();
+        assert_eq!(peer.send(&[&first(0xc0, key), &[0; 4]]), [accepted]);
+        peer.send(&[&first(0x20, key), &[8, 0, 0, 0]]);
+        peer.send(&[&first(0xc0, key), &[6, 2, 0, 0], &token()]);
+        let sum = [first(0x80, key ^ 1), vec![9, 42, 0, 0, 0]].concat();
+        assert_eq!(
+            peer.send(&[&first(0, key), &[9, 2, 1, 41, 0, 0, 0]]),
+            [sum],
+            "key {key}"
+        );
+    }
+}
+
+#[test]
+fn only_the_exact_token_passes() {
+    let peer = Peer::adder();
+    let bad_type = [0xa0, 4, 5, 0x81, 0x80, 0x80, 0x80, 0x08];
+    let token = token();
+    // The last two bytes are padding.
+    for position in 0..token.len() - 2 {
+        let mut wrong = token.clone();
+        wrong[position] ^= 1;
+        let reply = peer.send(&[&[0x20 | A, 1, 5, 0, 1], &wrong, &words(&[1])]);
+        assert_eq!(reply, [bad_type], "byte {position} changed");
+    }
+    for len in 0..token.len() {
+        let reply = peer.send(&[&[0x20 | A, 1, 5, 0, 1], &token[..len]]);
+        assert_eq!(reply, [bad_type], "cut to {len} bytes");
+    }
+}
+
+/// An adder that can be locked, and notes each number that it is given.
+#[derive(Default)]
+struct Gated {
+    is_locked: Cell<bool>,
+    given: RefCell<Vec<i32>>,
+}
+
+impl Stub for Gated {
+    fn interface(&self) -> &'static Interface {
+        &SCRIPT
+    }
+
+    fn on_transact(&self, call: &mut Transaction) -> Outcome {
+        let number = call.args().read_i32()?;
+        self.given.borrow_mut().push(number);
+        call.reply(&mut |reply| reply.write_i32(number + 1))
+    }
+
+    fn is_ready(&self) -> bool {
+        !self.is_locked.get()
+    }
+}
+
+#[test]
+fn what_arrives_for_a_locked_object_runs_later_and_in_order() {
+    let (call, oneway): (&[u8], &[u8]) = (&[A, 7, 0, 1], &[0x40 | A, 0, 1]);
+    for (headers, sum) in [([call, oneway], 11), ([oneway, call], 21)] {
+        let gated = Object::leak(Gated::default());
+        let peer = Peer::new(gated.binder());
+        gated.is_locked.set(true);
+        assert!(peer.send(&[headers[0], &words(&[10])]).is_empty());
+        assert!(peer.send(&[headers[1], &words(&[20])]).is_empty());
+        assert!(gated.given.borrow().is_empty());
+        gated.is_locked.set(false);
+        assert_eq!(
+            peer.send(&[&[B, 9, 1, 1], &words(&[30])]),
+            [[0x80, 7, sum, 0, 0, 0], [0x82, 9, 31, 0, 0, 0]]
+        );
+        assert_eq!(gated.given.take(), [10, 20, 30]);
+    }
 }

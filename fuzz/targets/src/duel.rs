@@ -3,7 +3,7 @@
 //! While nobody lies, each end must get the other's messages whole, once and in order. Whatever
 //! has happened, they must work again once the trouble is over and a liar has restarted.
 
-use binder_lite::transport::{Event, INBOX_OVERHEAD};
+use binder_lite::transport::{Event, inbox_bytes};
 use binder_lite::{Instant, Link};
 
 use crate::script::{number, step, steps};
@@ -23,7 +23,7 @@ pub(crate) const SECOND_END: u8 = 8;
 
 struct End<L> {
     link: L,
-    inbox: [u8; MESSAGE + INBOX_OVERHEAD],
+    inbox: [u8; inbox_bytes(MESSAGE)],
     /// Every message, and whether it was the first since the link came up.
     sent: Vec<(Vec<u8>, bool)>,
     has_sent: bool,
@@ -45,7 +45,7 @@ impl<L: Link> Duel<L> {
             link.restart(now, MESSAGE);
             End {
                 link,
-                inbox: [0; MESSAGE + INBOX_OVERHEAD],
+                inbox: [0; inbox_bytes(MESSAGE)],
                 sent: Vec::new(),
                 has_sent: false,
                 last: None,
@@ -108,7 +108,7 @@ impl<L: Link> Duel<L> {
         let number = (end.sent.len() as u32).to_le_bytes();
         let message: Vec<u8> = number.into_iter().chain(rest).take(len).collect();
         room[..len].copy_from_slice(&message);
-        end.link.send(self.now, len, len % 2 == 1);
+        end.link.send(len, len % 2 == 1);
         end.sent.push((message, !end.has_sent));
         end.has_sent = true;
     }

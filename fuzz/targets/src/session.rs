@@ -91,7 +91,7 @@ impl Link for ScriptedLink {
         (self.up && !self.full).then_some(&mut self.room)
     }
 
-    fn send(&mut self, _: Instant, len: usize, _: bool) {
+    fn send(&mut self, len: usize, _: bool) {
         let message = &self.room[..len];
         let parts = Parts::parse(message).unwrap();
         assert!(parts.objects().all(|at| at + 8 <= parts.parcel.len()));

@@ -1,11 +1,11 @@
 //! The layout of frames. `docs/wire-format.md` is the specification.
 
-use super::stuffing::{DELIMITER, SLACK};
+use super::stuffing::DELIMITER;
 use crate::Crc32;
 use crate::link::VERSION;
 
 /// What follows a frame's body in memory: the control byte, the check and the delimiter.
-pub(super) const TRAILER: usize = 6;
+pub(crate) const TRAILER: usize = 6;
 
 /// The control byte carries this much of each sequence number.
 pub(super) const NUMBER_MASK: u8 = 7;
@@ -26,14 +26,20 @@ pub(super) const KIND_MASK: u8 = 0xF0;
 /// Alternates between rounds of probes, and is echoed in the answer.
 pub(super) const ROUND: u8 = 0x08;
 
-/// What a frame takes in memory beyond its body: a spare byte before, the trailer and slack after.
-pub(super) const MARGIN: usize = 1 + TRAILER + SLACK;
+/// What a frame takes in memory beyond its body: a spare byte before, and the trailer.
+pub(super) const MARGIN: usize = 1 + TRAILER;
+
+/// The low six bits of a control byte.
+#[inline(always)]
+pub(super) fn numbers(sequence: u16, ack: u16) -> u8 {
+    (sequence as u8 & NUMBER_MASK) << SEQUENCE_SHIFT | ack as u8 & NUMBER_MASK
+}
 
 /// Fills in the trailer of `frame`, which is a body with its [`MARGIN`].
 #[inline(always)]
 pub(super) fn seal(frame: &mut [u8], control: u8, tag: u32, crc: &mut impl Crc32) {
-    if let Some(([_, checked @ ..], [check @ .., end, _, _, _])) =
-        frame.split_last_chunk_mut::<{ MARGIN - 2 }>()
+    if let Some(([_, checked @ ..], [check @ .., end])) =
+        frame.split_last_chunk_mut::<{ TRAILER - 1 }>()
         && let Some(last) = checked.last_mut()
     {
         (*last, *end) = (control, DELIMITER);
@@ -69,7 +75,7 @@ pub(super) fn tag(epochs: u32, sequence: u16, ack: u16) -> u32 {
 
 /// The body of a hello.
 #[derive(Clone, Copy)]
-pub(super) struct Hello {
+pub(crate) struct Hello {
     pub(super) max_message: u32,
     /// The sender's epoch in the low half, and the receiver's, as last heard, in the high half.
     pub(super) epochs: u32,
@@ -77,7 +83,7 @@ pub(super) struct Hello {
 }
 
 impl Hello {
-    pub(super) const LEN: usize = 10;
+    pub(crate) const LEN: usize = 10;
 
     pub(super) fn to_bytes(self) -> [u8; Self::LEN] {
         let [m0, m1, m2, _] = self.max_message.to_le_bytes();

@@ -5,7 +5,8 @@
 //! order, so whatever the answer does not acknowledge is certainly lost. Time-outs therefore need
 //! not match the baud rate, and a slow handler never has its buffer filled with duplicates.
 
-mod frame;
+mod connection;
+pub(crate) mod frame;
 mod receive;
 mod stuffing;
 mod transmit;
@@ -13,27 +14,13 @@ mod window;
 
 use core::task::Waker;
 
+use self::connection::{Connection, flag};
 use self::frame::{Hello, MARGIN, TRAILER};
-use self::stuffing::{Decoder, Encoder};
-use self::transmit::Writing;
-use self::window::Window;
+use self::stuffing::Decoder;
+use self::transmit::ControlFrame;
 pub use self::window::{MAX_WINDOW, window_bytes};
-use crate::handshake::{Handshake, Phase};
-use crate::{
-    Counters, Crc32, Event, Instant, LargeTable, Link, LinkError, MAX_MESSAGE, Port, Timeouts,
-};
-
-/// How long an acknowledgement waits for a message to ride on.
-const ACK_DELAY: u32 = 5;
-
-/// Frames that are due, in [`State::due`]. The lowest bit goes first.
-mod due {
-    pub(super) const HELLO: u8 = 1;
-    pub(super) const ANSWER: u8 = 2;
-    pub(super) const REJECT: u8 = 4;
-    pub(super) const PROBE: u8 = 8;
-    pub(super) const ACK: u8 = 16;
-}
+use crate::handshake::Phase;
+use crate::{Counters, Crc32, Event, Instant, LargeTable, Link, MAX_MESSAGE, Port, Timeouts};
 
 /// A [`Link`] over any [`Port`], with CRC-32, retransmission, flow control and reset detection.
 ///
@@ -43,92 +30,15 @@ mod due {
 // The order of fields keeps the state within reach of Thumb's short loads and stores.
 #[repr(C)]
 pub struct ReliableLink<P, M, C = LargeTable> {
-    window: Window,
-    state: State,
-    counters: Counters,
-    handshake: Handshake,
-    timeouts: Timeouts,
-    max_message: usize,
-    /// The frame being written, unless it is a message.
-    control_out: [u8; Hello::LEN + MARGIN],
-    /// The frame being received, if the caller had no inbox when it began.
-    control_in: [u8; Hello::LEN + TRAILER],
+    connection: Connection,
+    decoder: Decoder,
     port: P,
     crc: C,
+    /// The frame being received, if the caller had no inbox when it began.
+    control_in: [u8; Hello::LEN + TRAILER],
+    /// The frame being written, unless it is a message.
+    control_out: ControlFrame,
     memory: M,
-}
-
-/// What starts afresh with each connection.
-#[repr(C)]
-struct State {
-    due: u8,
-    writing: Writing,
-    /// Messages are paused until a probe is answered.
-    probing: bool,
-    /// The [`frame::ROUND`] bit of this end's probes.
-    round: u8,
-    /// The control byte of the answer that the peer is waiting for, or 0.
-    answer: u8,
-    /// A message has been delivered and not yet acknowledged.
-    ack_owed: bool,
-    /// The next message is probably a reply, which the peer's next call will acknowledge.
-    replying: bool,
-    /// A valid frame has arrived since the timer last ran out.
-    heard: bool,
-    /// The frame being received is in `control_in`.
-    without_inbox: bool,
-    /// `poll` stopped with input left.
-    more_input: bool,
-    /// The port's closing has been reported.
-    closed: bool,
-    /// The sequence number of the next message to deliver.
-    expected: u16,
-    /// The timer's current period.
-    period: u16,
-    peer_capacity: u16,
-    peer_max_message: u32,
-    /// The sum of the periods in which nothing was heard. Time spent not polling does not count.
-    silence: u32,
-    /// The longest unfinished frame seen in this silence.
-    longest: usize,
-    now: Instant,
-    timer: Instant,
-    ack_at: Instant,
-    decoder: Decoder,
-    encoder: Encoder,
-}
-
-impl State {
-    const NEW: Self = Self {
-        due: 0,
-        writing: Writing::Nothing,
-        probing: false,
-        round: 0,
-        answer: 0,
-        ack_owed: false,
-        replying: false,
-        heard: false,
-        without_inbox: false,
-        more_input: false,
-        closed: false,
-        expected: 0,
-        period: 0,
-        peer_capacity: 0,
-        peer_max_message: 0,
-        silence: 0,
-        longest: 0,
-        now: Instant::from_millis(0),
-        timer: Instant::from_millis(0),
-        ack_at: Instant::from_millis(0),
-        decoder: Decoder::START,
-        encoder: Encoder::START,
-    };
-
-    #[inline(always)]
-    fn start_timer(&mut self, period: u16) {
-        self.period = period;
-        self.timer = self.now.after(period.into());
-    }
 }
 
 impl<P: Port, M: AsMut<[u8]>> ReliableLink<P, M> {
@@ -142,12 +52,8 @@ impl<P: Port, M: AsMut<[u8]>, C: Crc32> ReliableLink<P, M, C> {
     /// As [`ReliableLink::new`], with another way to compute the same CRC.
     pub const fn with_crc(port: P, memory: M, crc: C) -> Self {
         Self {
-            state: State::NEW,
-            window: Window::CLOSED,
-            counters: Counters::ZERO,
-            handshake: Handshake::STOPPED,
-            timeouts: Timeouts::new(),
-            max_message: 0,
+            connection: Connection::STOPPED,
+            decoder: Decoder::START,
             control_out: [0; Hello::LEN + MARGIN],
             control_in: [0; Hello::LEN + TRAILER],
             port,
@@ -158,7 +64,7 @@ impl<P: Port, M: AsMut<[u8]>, C: Crc32> ReliableLink<P, M, C> {
 
     /// Replaces the default time-outs.
     pub const fn with_timeouts(mut self, timeouts: Timeouts) -> Self {
-        self.timeouts = timeouts;
+        self.connection.timeouts = timeouts;
         self
     }
 
@@ -172,151 +78,77 @@ impl<P: Port, M: AsMut<[u8]>, C: Crc32> ReliableLink<P, M, C> {
         &mut self.port
     }
 
-    /// Drops the connection and starts calling. Returns whether the link was up.
     #[inline(never)]
-    fn start_over(&mut self) -> bool {
-        let was_up = self.handshake.phase == Phase::Up;
-        self.counters.resets = self.counters.resets.wrapping_add(was_up.into());
-        self.window.close(self.memory.as_mut());
-        self.handshake.restart();
-        let now = self.state.now;
-        self.state = State::NEW;
-        self.state.now = now;
-        self.state.due = due::HELLO;
-        self.state.start_timer(self.timeouts.retry_millis());
-        was_up
-    }
-
-    #[inline(always)]
-    fn start_probing(&mut self) {
-        self.state.probing = true;
-        self.state.due |= due::PROBE;
-    }
-
-    #[inline(never)]
-    fn poll_in_full(&mut self, inbox: &mut [u8], arrived: Option<usize>) -> Event {
-        if self.handshake.phase == Phase::Stopped {
+    fn poll_in_full(&mut self, inbox: &mut [u8]) -> Event {
+        if self.connection.handshake.phase == Phase::Stopped {
             return Event::Idle;
         }
-        match self.receive(inbox, arrived) {
-            event @ (Event::Idle | Event::Partial) => self
-                .tend(!inbox.is_empty())
-                .map_or_else(Event::Down, |()| event),
-            event => event,
-        }
+        let event = self.receive(inbox);
+        self.settle();
+        event
     }
 
-    /// What a poll that has nothing to report goes on to do.
+    /// Wipes the secrets that have left the window, and writes what is waiting.
     #[inline(always)]
-    fn tend(&mut self, has_inbox: bool) -> Result<(), LinkError> {
-        let state = &mut self.state;
-        // Withholding the answer is what holds the peer back while there is no inbox.
-        if state.answer != 0 && has_inbox {
-            state.due |= due::ANSWER;
+    fn settle(&mut self) {
+        if self.connection.window.has_secrets() {
+            self.connection.window.wipe_released(self.memory.as_mut());
         }
-        if state.ack_owed && state.now.has_reached(state.ack_at) {
-            state.due |= due::ACK;
+        if self.connection.has_output() {
+            self.transmit();
         }
-        let error = if self.port.is_closed() && !state.closed {
-            LinkError::Port
-        } else if state.now.has_reached(state.timer) && self.on_timer() {
-            LinkError::Silent
-        } else {
-            return Ok(());
-        };
-        self.start_over();
-        self.state.closed = error == LinkError::Port;
-        Err(error)
-    }
-
-    /// The timer has run out. Returns whether the peer has been silent for too long.
-    #[cold]
-    fn on_timer(&mut self) -> bool {
-        let state = &mut self.state;
-        let keepalive = self.timeouts.keepalive_millis();
-        let waited = state.period;
-        state.start_timer(waited.saturating_mul(2).min(keepalive));
-        if self.handshake.phase != Phase::Up {
-            state.due |= due::HELLO;
-            return false;
-        }
-        let heard = core::mem::take(&mut state.heard);
-        // On a slow line one frame can outlast the time-out, so its growth is a sign of life.
-        let arriving = state.decoder.len().min(self.max_message);
-        if heard {
-            (state.silence, state.longest) = (0, 0);
-        } else if arriving > state.longest {
-            state.longest = arriving;
-        } else {
-            state.silence = state.silence.saturating_add(waited.into());
-        }
-        let waiting = state.probing || self.window.sent != 0;
-        if !waiting {
-            state.start_timer(keepalive);
-        }
-        if !heard || (waiting && state.writing != Writing::Message) {
-            self.start_probing();
-        }
-        !heard && self.state.silence >= self.timeouts.silence_millis()
+        self.connection.start_timer();
     }
 }
 
 impl<P: Port, M: AsMut<[u8]>, C: Crc32> Link for ReliableLink<P, M, C> {
     fn restart(&mut self, now: Instant, max_message: usize) {
-        if self.handshake.phase == Phase::Stopped {
+        let connection = &mut self.connection;
+        if connection.handshake.phase == Phase::Stopped {
             // A clock that survives a reset, as a host's does, makes even the first epoch fresh.
-            self.handshake.epochs = now.as_millis();
+            connection.handshake.epochs = now.as_millis();
         }
-        self.max_message = max_message.min(MAX_MESSAGE);
-        self.state.now = now;
-        self.start_over();
-        self.transmit();
+        connection.max_message = max_message.min(MAX_MESSAGE) as u32;
+        connection.now = now;
+        connection.start_over();
+        self.decoder = Decoder::START;
+        self.settle();
     }
 
     fn poll(&mut self, now: Instant, inbox: &mut [u8]) -> Event {
-        self.state.now = now;
-        let event = match self.receive_at_once(inbox) {
-            Ok(end) => Event::Message { len: end },
-            Err(arrived) => self.poll_in_full(inbox, arrived),
+        self.connection.now = now;
+        let Some(len) = self.receive_usual(inbox) else {
+            return self.poll_in_full(inbox);
         };
-        if self.has_output() {
+        if self.connection.has(flag::ACK_DUE) {
             self.transmit();
         }
-        event
+        Event::Message { len }
     }
 
+    #[inline(always)]
     fn reserve(&mut self) -> Option<&mut [u8]> {
-        self.window.reserve(self.memory.as_mut())
+        self.connection.window.reserve(self.memory.as_mut())
     }
 
-    fn send(&mut self, now: Instant, len: usize, secret: bool) {
-        self.state.now = now;
-        if self.send_at_once(len, secret).is_none() {
-            self.window.push(self.memory.as_mut(), len, secret);
-            self.transmit();
+    #[inline(never)]
+    fn send(&mut self, len: usize, secret: bool) {
+        if secret || self.send_reply(len).is_none() {
+            self.send_any(len, secret);
         }
     }
 
     fn is_flushed(&self) -> bool {
-        self.window.held == 0
+        self.connection.window.held == 0
     }
 
     fn poll_at(&self) -> Option<Instant> {
-        let state = &self.state;
-        if self.handshake.phase == Phase::Stopped {
+        if self.connection.handshake.phase == Phase::Stopped {
             return None;
         }
-        let mut at = state.timer;
-        if state.more_input {
-            at = state.now;
-        } else if state.ack_owed && state.due & due::ACK == 0 {
-            at = at.earlier(state.ack_at);
-        }
-        Some(
-            self.port
-                .poll_at(state.now)
-                .map_or(at, |port| port.earlier(at)),
-        )
+        let at = self.connection.poll_at();
+        let port = self.port.poll_at(self.connection.now);
+        Some(port.map_or(at, |port| port.earlier(at)))
     }
 
     fn register(&mut self, waker: &Waker) {
@@ -328,6 +160,6 @@ impl<P: Port, M: AsMut<[u8]>, C: Crc32> Link for ReliableLink<P, M, C> {
     }
 
     fn counters(&self) -> &Counters {
-        &self.counters
+        &self.connection.counters
     }
 }

@@ -56,8 +56,8 @@ impl Incoming {
         if written >= self.clear_until {
             return None;
         }
-        let start = self.span.start;
-        region.get(..start + written)?.get(start + self.read..)
+        let ring = region.get(self.span.start..)?;
+        ring.get(..written)?.get(self.read..)
     }
 
     /// Copies the first message in `waiting` if it is whole and lawful, and returns its length.
@@ -76,12 +76,8 @@ impl Incoming {
         }
         let count = words_for(len);
         let cells = waiting.get(..=count)?.get(1..)?;
-        // Asking for a spare word keeps even an empty message out of an empty inbox.
-        let words = inbox
-            .as_chunks_mut()
-            .0
-            .get_mut(..=count)?
-            .get_mut(..count)?;
+        // Asking for a spare byte keeps even an empty message out of an empty inbox.
+        let words = inbox.get_mut(..4 * count + 1)?.as_chunks_mut().0;
         self.read += 1 + count;
         copy_out(words, cells);
         Some(len)

@@ -87,8 +87,14 @@ impl Span {
 
     #[inline(always)]
     pub(super) fn of(self, region: &[AtomicU32]) -> Ring<'_> {
-        Ring(region.get(self.start..self.end).unwrap_or_default())
+        Ring(part(region, self.start, self.end).unwrap_or_default())
     }
+}
+
+/// `words.get(start..end)`, in a third of the instructions on Thumb.
+#[inline(always)]
+fn part(words: &[AtomicU32], start: usize, end: usize) -> Option<&[AtomicU32]> {
+    words.get(..end)?.get(start..)
 }
 
 /// A circle of words. One is always left free, so that a full ring differs from an empty one.
@@ -117,7 +123,7 @@ impl<'a> Ring<'a> {
     /// The words from `start` up to `end` or the wrap, if there are any.
     #[inline(always)]
     pub(super) fn run(self, start: usize, end: usize) -> Option<&'a [AtomicU32]> {
-        let run = self.0.get(start..self.end_of_run(start, end))?;
+        let run = part(self.0, start, self.end_of_run(start, end))?;
         (start != end && !run.is_empty()).then_some(run)
     }
 

@@ -6,19 +6,19 @@
 //!
 //! ```
 //! use hal_transport::shared::{Polled, Region, SharedLink, Side, outbox_bytes};
-//! use hal_transport::{Event, INBOX_OVERHEAD, Instant, Link};
+//! use hal_transport::{Event, inbox_bytes, Instant, Link};
 //!
 //! static REGION: Region<256> = Region::new();
 //! let mut a = SharedLink::new(&REGION, Side::A, [0; outbox_bytes(64)], Polled);
 //! let mut b = SharedLink::new(&REGION, Side::B, [0; outbox_bytes(64)], Polled);
-//! let (now, mut inbox) = (Instant::from_millis(0), [0; 64 + INBOX_OVERHEAD]);
+//! let (now, mut inbox) = (Instant::from_millis(0), [0; inbox_bytes(64)]);
 //! a.restart(now, 64);
 //! b.restart(now, 64);
 //! assert_eq!(a.poll(now, &mut inbox), Event::Up { max_message: 64 });
 //! assert_eq!(b.poll(now, &mut inbox), Event::Up { max_message: 64 });
 //!
 //! a.reserve().unwrap()[..2].copy_from_slice(b"hi");
-//! a.send(now, 2, false);
+//! a.send(2, false);
 //! assert_eq!(b.poll(now, &mut inbox), Event::Message { len: 2 });
 //! ```
 
@@ -40,7 +40,7 @@ pub use self::layout::{MIN_REGION, Side};
 use self::outgoing::Outgoing;
 #[cfg(not(loom))]
 pub use self::region::{Region, region_at};
-use crate::link::count;
+use crate::link::{count, send_through_room};
 use crate::sync::{AtomicU32, fence};
 use crate::{Counters, Event, Instant, Link, LinkError, MAX_MESSAGE, Timeouts};
 
@@ -170,6 +170,12 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> SharedLink<R,
         }
     }
 
+    #[cold]
+    #[inline(never)]
+    fn send_short_in_full(&mut self, len: usize, message: u64) -> bool {
+        send_through_room(self, len, message)
+    }
+
     /// Moves words both ways. Whatever it finds counts only if the peer has not restarted since.
     #[inline(always)]
     fn exchange(&mut self, inbox: &mut [u8]) -> Result<Event, LinkError> {
@@ -248,10 +254,23 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> Link for Shar
         self.outgoing.reserve(self.outbox.as_mut())
     }
 
-    fn send(&mut self, _: Instant, len: usize, secret: bool) {
+    fn send(&mut self, len: usize, secret: bool) {
         if secret || self.send_briefly(len).is_none() {
             self.send_in_full(len, secret);
         }
+    }
+
+    fn send_short(&mut self, len: usize, message: u64) -> bool {
+        let region = self.region.as_ref();
+        let pushed = controls(region, self.side).and_then(|(own, _)| {
+            (self.outgoing).push_short(region, own, len, message, &mut self.cache)
+        });
+        if pushed.is_none() {
+            return self.send_short_in_full(len, message);
+        }
+        self.doorbell.ring();
+        count(&mut self.counters.frames_sent);
+        true
     }
 
     fn is_flushed(&self) -> bool {

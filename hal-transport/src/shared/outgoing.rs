@@ -21,6 +21,9 @@ mod care {
     pub(super) const BETRAYED: u8 = 8;
 }
 
+/// The most bytes in a [short](crate::Link::send_short) message.
+const SHORT: usize = size_of::<u64>();
+
 /// More than any outbox holds.
 const NO_ROOM: usize = usize::MAX;
 
@@ -109,13 +112,11 @@ impl Outgoing {
         cache: &mut impl Cache,
     ) -> Option<()> {
         let count = words_for(len);
+        let cells = region
+            .get(self.span.start + self.written..)?
+            .get(..=count)?;
         let written = self.written + 1 + count;
-        if written > self.clear_until {
-            return None;
-        }
-        let start = self.span.start;
-        let cells = region.get(..start + written)?.get(start + self.written..)?;
-        if len > self.room {
+        if written > self.clear_until || len > self.room {
             return None;
         }
         let words = pad(outbox, len)?;
@@ -125,6 +126,31 @@ impl Outgoing {
         copy_in(body, words);
         cache.clean(cells);
         own[word::WRITTEN].store(written as u32, Release);
+        cache.clean(own);
+        Some(())
+    }
+
+    /// As [`push_whole`](Self::push_whole), for up to two words that never were in the outbox.
+    #[inline(always)]
+    pub(super) fn push_short(
+        &mut self,
+        region: &[AtomicU32],
+        own: &Control,
+        len: usize,
+        message: u64,
+        cache: &mut impl Cache,
+    ) -> Option<()> {
+        let (start, end) = (self.span.start + self.written, self.written + 3);
+        if end > self.clear_until || len > SHORT {
+            return None;
+        }
+        let cells @ [length, low, high] = region.get(start..)?.first_chunk()?;
+        length.store(len as u32, Relaxed);
+        low.store(message as u32, Relaxed);
+        high.store((message >> 32) as u32, Relaxed);
+        cache.clean(cells);
+        self.written += words_for(4 + len);
+        own[word::WRITTEN].store(self.written as u32, Release);
         cache.clean(own);
         Some(())
     }
@@ -180,7 +206,7 @@ impl Outgoing {
             }
         }
         self.clear_until = match self.care {
-            0 => ring.end_of_run(self.written, self.read).saturating_sub(1),
+            0 if self.limit >= SHORT => ring.end_of_run(self.written, self.read).saturating_sub(1),
             _ => 0,
         };
     }

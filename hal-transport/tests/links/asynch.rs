@@ -92,7 +92,7 @@ impl End {
 
     fn send(&mut self, message: &[u8]) {
         self.0.reserve().unwrap()[..message.len()].copy_from_slice(message);
-        self.0.send(NOW, message.len(), false);
+        self.0.send(message.len(), false);
     }
 }
 

@@ -36,6 +36,9 @@ macro_rules! on_every_transport {
 on_every_transport!(
     every_length_passes,
     the_largest_message_passes,
+    a_message_at_any_limit_fits_its_inbox,
+    short_messages_pass_from_every_position,
+    a_short_message_waits_for_the_link_and_for_room,
     #[ignore = "long: run with --release -- --ignored"]
     every_length_to_64_kib_passes,
     each_side_learns_the_others_limit,
@@ -61,6 +64,52 @@ fn the_largest_message_passes(medium: impl Medium) {
     let mut rig = Rig::connected(medium, MAX_MESSAGE);
     rig.carry(0, &bytes(1, MAX_MESSAGE));
     rig.carry(1, &bytes(2, MAX_MESSAGE));
+}
+
+fn a_message_at_any_limit_fits_its_inbox(medium: impl Medium) {
+    let mut rig = Rig::connected(medium, 0);
+    // Below a greeting's length, and around the lengths at which stuffing adds a byte.
+    for limit in (0..=20).chain(245..=260).chain(500..=512) {
+        rig.resize(limit);
+        for end in [0, 1] {
+            rig.carry(end, &vec![0x9D; limit]);
+            rig.carry(end, &vec![0; limit]);
+            rig.carry(1 - end, &bytes(limit as u64, limit));
+        }
+    }
+}
+
+fn short_messages_pass_from_every_position(medium: impl Medium) {
+    let mut rig = Rig::connected(medium, 64);
+    for round in 0..400 {
+        let message = bytes(round as u64, round % 9);
+        let mut padded = [0; 8];
+        padded[..message.len()].copy_from_slice(&message);
+        // As a reply, and with no call before it.
+        if round % 2 == 0 {
+            rig.carry(1, b"call");
+        }
+        rig.within(1000, |rig| {
+            (rig.ends[0].link).send_short(message.len(), u64::from_le_bytes(padded))
+        });
+        assert_eq!(rig.next(1), Seen::Message(message));
+    }
+}
+
+fn a_short_message_waits_for_the_link_and_for_room(medium: impl Medium) {
+    let mut rig = Rig::new(medium, [64; 2]);
+    assert!(!rig.ends[0].link.send_short(1, 1));
+    rig.connect();
+    assert!(!rig.ends[0].link.send_short(9, 1));
+    rig.ends[1].is_busy = true;
+    let sent = (0..255).take_while(|&n| rig.ends[0].link.send_short(1, n));
+    let sent = sent.count() as u8;
+    assert!((1..255).contains(&sent));
+    rig.ends[1].is_busy = false;
+    for n in 0..sent {
+        assert_eq!(rig.next(1), Seen::Message(vec![n]));
+    }
+    rig.carry(0, b"nothing came between");
 }
 
 fn every_length_to_64_kib_passes(medium: impl Medium) {

@@ -128,6 +128,22 @@ fn a_whole_conversation() {
 }
 
 #[test]
+fn a_reply_that_is_lost_is_probed_for_a_time_out_after_its_handler() {
+    let mut script = Script::connected();
+    script.say(PEER_CALL);
+    script.rig.next(0);
+    script.rig.ends[0].is_busy = true;
+    script.rig.pass(700);
+    script.rig.send(0, &hex("80 00 99 86 01 00"));
+    script.rig.ends[0].is_busy = false;
+    script.expect(&[REPLY]);
+    script.rig.pass(44);
+    assert_eq!(drain(&mut script.peer), []);
+    script.rig.pass(6);
+    assert_eq!(drain(&mut script.peer)[..3], hex("9d 9b a1"));
+}
+
+#[test]
 fn no_flipped_bit_or_missing_byte_gets_a_wrong_message_through() {
     let call = hex(PEER_CALL);
     for position in 0..call.len() {
@@ -163,8 +179,20 @@ fn another_version_is_refused_by_name() {
 #[test]
 fn a_message_over_the_limit_takes_the_link_down() {
     let mut script = Script::connected();
+    script.rig.ends[0].inbox.push(0);
     script.say(PEER_TOO_LONG);
     assert_eq!(script.rig.next(0), Seen::Down(LinkError::Protocol));
+}
+
+#[test]
+fn a_message_over_the_inbox_is_damage() {
+    let mut script = Script::connected();
+    script.say(PEER_TOO_LONG);
+    script.rig.pass(2);
+    assert_eq!(script.rig.ends[0].seen, []);
+    assert_eq!(script.rig.ends[0].link.counters().checksum_failures, 1);
+    script.say(PEER_CALL);
+    assert!(matches!(script.rig.next(0), Seen::Message(_)));
 }
 
 #[test]

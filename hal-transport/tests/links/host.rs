@@ -5,7 +5,7 @@ use std::thread;
 
 use hal_transport::host::{self, FdPort, SharedFile, SystemClock};
 use hal_transport::shared::Side;
-use hal_transport::{Clock, Event, INBOX_OVERHEAD, Link, LinkError, MAX_MESSAGE};
+use hal_transport::{Clock, Event, Link, LinkError, MAX_MESSAGE, inbox_bytes};
 
 /// Blocks until the link has something to report.
 fn next_event(link: &mut impl Link, inbox: &mut [u8]) -> Event {
@@ -26,7 +26,7 @@ fn next_event(link: &mut impl Link, inbox: &mut [u8]) -> Event {
 }
 
 fn connect(mut link: impl Link) -> (impl Link, Vec<u8>) {
-    let mut inbox = vec![0; MAX_MESSAGE + INBOX_OVERHEAD];
+    let mut inbox = vec![0; inbox_bytes(MAX_MESSAGE)];
     link.restart(SystemClock.now(), MAX_MESSAGE);
     let max_message = MAX_MESSAGE;
     assert_eq!(next_event(&mut link, &mut inbox), Event::Up { max_message });
@@ -35,7 +35,7 @@ fn connect(mut link: impl Link) -> (impl Link, Vec<u8>) {
 
 fn send(link: &mut impl Link, message: &[u8]) {
     link.reserve().unwrap()[..message.len()].copy_from_slice(message);
-    link.send(SystemClock.now(), message.len(), false);
+    link.send(message.len(), false);
 }
 
 /// Echoes messages until the link goes down, and returns why it did.

@@ -240,7 +240,7 @@ fn a_secret_is_kept_only_until_it_is_acknowledged_or_the_link_restarts() {
             peer.poll(clock.now(), &mut inboxes[1]);
             if let Event::Up { .. } = link.poll(clock.now(), &mut inboxes[0]) {
                 link.reserve().unwrap().fill(b'k');
-                link.send(clock.now(), 64, true);
+                link.send(64, true);
                 sent = true;
             }
         }

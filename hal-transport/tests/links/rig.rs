@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use hal_transport::{Clock, Event, INBOX_OVERHEAD, Instant, Link, LinkError};
+use hal_transport::{Clock, Event, Instant, Link, LinkError, inbox_bytes};
 
 use crate::media::Medium;
 
@@ -24,7 +24,8 @@ pub(crate) struct End {
     /// It polls with no inbox.
     pub(crate) is_full: bool,
     pub(crate) polls: u64,
-    inbox: Vec<u8>,
+    pub(crate) inbox: Vec<u8>,
+    max_message: usize,
     /// Each end's clock starts at zero when it does, so time gives it nothing to tell boots apart.
     booted: u32,
     has_work: bool,
@@ -41,7 +42,8 @@ impl End {
             is_busy: false,
             is_full: false,
             polls: 0,
-            inbox: vec![0; max_message + INBOX_OVERHEAD],
+            inbox: vec![0; inbox_bytes(max_message)],
+            max_message,
             booted: medium.clock().now().as_millis(),
             has_work: true,
         }
@@ -109,8 +111,14 @@ impl<M: Medium> Rig<M> {
 
     /// The end loses all its memory and starts again.
     pub(crate) fn reset(&mut self, end: usize) {
-        let max_message = self.ends[end].inbox.len() - INBOX_OVERHEAD;
+        let max_message = self.ends[end].max_message;
         self.ends[end] = End::boot(&self.medium, end, max_message);
+    }
+
+    /// Both ends start again with another limit, and connect.
+    pub(crate) fn resize(&mut self, max_message: usize) {
+        self.ends = [0, 1].map(|end| End::boot(&self.medium, end, max_message));
+        self.connect();
     }
 
     pub(crate) fn millis(&self) -> u64 {
@@ -156,12 +164,11 @@ impl<M: Medium> Rig<M> {
 
     pub(crate) fn try_send(&mut self, end: usize, message: &[u8]) -> bool {
         let end = &mut self.ends[end];
-        let now = end.now(self.medium.clock());
         let Some(room) = end.link.reserve() else {
             return false;
         };
         room[..message.len()].copy_from_slice(message);
-        end.link.send(now, message.len(), false);
+        end.link.send(message.len(), false);
         true
     }
 

@@ -198,7 +198,7 @@ fn a_secret_is_wiped_once_it_is_read_or_the_link_restarts() {
         link.reserve()
             .unwrap()
             .copy_from_slice(&b"key!".repeat(100));
-        link.send(now, 400, true);
+        link.send(400, true);
         assert!(holds_secret());
         if is_read {
             for _ in 0..5 {

@@ -10,7 +10,7 @@ use aidl_core_nostd::StatusCode;
 use binder_lite::__private::bridge::{Hub, Packet};
 use binder_lite::__private::compact::{Header, Kind, flag, op};
 use hal_transport::host::SystemClock;
-use hal_transport::{Clock, Counters, Event, INBOX_OVERHEAD, LinkError, MAX_MESSAGE};
+use hal_transport::{Clock, Counters, Event, LinkError, MAX_MESSAGE, inbox_bytes};
 
 use super::Bell;
 use super::files::Files;
@@ -46,7 +46,7 @@ impl Relay {
         device.link().restart(SystemClock.now(), MAX_MESSAGE);
         Self {
             device,
-            inbox: vec![0; MAX_MESSAGE + INBOX_OVERHEAD],
+            inbox: vec![0; inbox_bytes(MAX_MESSAGE)],
             ready: VecDeque::new(),
             tokens: Tokens::default(),
             files: Files::new(bell.clone()),
@@ -151,7 +151,7 @@ impl Relay {
             (packet.parts()).is_some_and(|parts| parts.header.flags & flag::SENSITIVE != 0);
         if let Some(room) = room.get_mut(..packet.bytes.len()) {
             room.copy_from_slice(&packet.bytes);
-            link.send(SystemClock.now(), packet.bytes.len(), secret);
+            link.send(packet.bytes.len(), secret);
             (self.tap.borrow_mut()).message(Direction::ToDevice, &packet.bytes);
         }
         self.last_traffic = Instant::now();

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use binder_lite::transport::shared::{Polled, Region, SharedLink, Side, outbox_bytes};
-use binder_lite::transport::{Counters, Event, INBOX_OVERHEAD};
+use binder_lite::transport::{Counters, Event, inbox_bytes};
 use binder_lite::{Clock, Endpoint, FromBinder, Instant, Link, Result, StatusCode, memory};
 use conformance_service::aidl::conformance::BpConformance;
 use proof_service::Proof;
@@ -58,10 +58,10 @@ impl<L: Link> Link for Spy<L> {
         self.0.reserve()
     }
 
-    fn send(&mut self, now: Instant, len: usize, secret: bool) {
+    fn send(&mut self, len: usize, secret: bool) {
         let message = self.0.reserve().unwrap()[..len].to_vec();
         self.1.sent.borrow_mut().push(message);
-        self.0.send(now, len, secret);
+        self.0.send(len, secret);
     }
 
     fn is_flushed(&self) -> bool {
@@ -181,7 +181,7 @@ fn a_reply_has_no_byte_of_another_sessions_message() -> Result<()> {
 fn shared_memory_pads_a_message_with_zeros() {
     for len in 1..4 {
         let (region, now) = (Region::<256>::new(), Instant::default());
-        let mut inbox = [0; MESSAGE + INBOX_OVERHEAD];
+        let mut inbox = [0; inbox_bytes(MESSAGE)];
         let mut links = [Side::A, Side::B]
             .map(|side| SharedLink::new(&region, side, [MARK; outbox_bytes(MESSAGE)], Polled));
         links.iter_mut().for_each(|link| link.restart(now, MESSAGE));
@@ -189,7 +189,7 @@ fn shared_memory_pads_a_message_with_zeros() {
             assert!(matches!(link.poll(now, &mut inbox), Event::Up { .. }));
         }
         links[0].reserve().unwrap()[..len].fill(1);
-        links[0].send(now, len, false);
+        links[0].send(len, false);
         let arrived = links[1].poll(now, &mut inbox);
         assert_eq!(arrived, Event::Message { len });
         assert!(!has_mark(&bytes_of(region.as_ref())));

@@ -132,7 +132,7 @@ fn at_most_seven_messages_are_in_flight() {
     }
     let send = || {
         links[0].reserve()?;
-        links[0].send(clock.now(), 1, false);
+        links[0].send(1, false);
         Some(())
     };
     assert_eq!(std::iter::from_fn(send).take(20).count(), 7);

@@ -328,12 +328,12 @@ impl<P: Port, const N: usize, const PORTS: usize, const OBJECTS: usize> Link
         self.room.get_mut(..Self::ROOM).filter(|_| ready)
     }
 
-    fn send(&mut self, now: Instant, len: usize, _: bool) {
+    fn send(&mut self, len: usize, _: bool) {
         let result = self.accept(len).and_then(|()| self.transmit());
         self.check(result);
         self.room.iter_mut().take(len).for_each(|byte| *byte = 0);
         self.counters.frames_sent = self.counters.frames_sent.wrapping_add(1);
-        (self.now, self.busy) = (now, true);
+        self.busy = true;
     }
 
     fn is_flushed(&self) -> bool {

@@ -118,14 +118,14 @@ impl Link for UnixLink {
         (self.up && !self.hub.is_congested()).then_some(&mut self.room)
     }
 
-    fn send(&mut self, now: Instant, len: usize, _: bool) {
+    fn send(&mut self, len: usize, _: bool) {
         let message = self.room.get_mut(..len).unwrap_or_default();
         let mut packet = Packet::copy(message);
         packet.files = host::take_written();
         wipe(message);
         self.hub.push(packet);
         self.counters.frames_sent = self.counters.frames_sent.wrapping_add(1);
-        (self.now, self.busy) = (now, true);
+        self.busy = true;
     }
 
     fn is_flushed(&self) -> bool {

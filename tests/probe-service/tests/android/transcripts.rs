@@ -260,7 +260,7 @@ fn call(name: &str) -> Result<()> {
                     let message = &with_binders_listed(&inbox[..len])?.bytes;
                     links[1].reserve().context("no room")?[..message.len()]
                         .copy_from_slice(message);
-                    links[1].send(SystemClock.now(), message.len(), false);
+                    links[1].send(message.len(), false);
                 }
                 _ => thread::sleep(Duration::from_micros(200)),
             }
