@@ -90,7 +90,7 @@ impl Answer {
             if core.with_link(|link| link.send_short(Plain::REPLY_LEN + len, message)) == Some(true)
             {
                 self.owed.set(Owed::Given);
-                core.unanswered.set(false);
+                core.note_answer();
                 core.notify();
                 return Ok(());
             }
@@ -183,7 +183,7 @@ impl Answer {
     #[inline(always)]
     fn note_given(&self) {
         self.owed.set(Owed::Given);
-        self.to.core.unanswered.set(false);
+        self.to.core.note_answer();
     }
 
     #[inline(always)]

@@ -182,11 +182,13 @@ impl Sizes {
         let pending = &*arena.table(self.calls, Pending::default)?;
         let mourners = &*arena.table(self.recipients, Mourner::default)?;
         let client = arena.table(self.clients(), || Client::new(imports, pending, mourners))?;
+        let sessions = &*arena.table(self.sessions, SessionEntry::default)?;
+        let first = sessions.first()?;
         let tables = Tables {
             max_message: self.message,
             slots,
-            sessions: arena.table(self.sessions, SessionEntry::default)?,
-            exports: Exports::new(arena.table(self.objects, Export::default)?),
+            sessions,
+            exports: Exports::new(arena.table(self.objects, || Export::unused(first))?),
             sleepers: arena.table(self.tasks, Sleeper::default)?,
             client: client.first(),
         };
@@ -266,11 +268,16 @@ macro_rules! impl_memory {
                 let imports = empty(&mut self.imports);
                 let (pending, mourners) = (empty(&mut self.pending), empty(&mut self.mourners));
                 let client = from_fn(|_| Client::new(imports, pending, mourners));
+                let sessions = empty(&mut self.sessions);
+                let exports = match sessions.first() {
+                    Some(first) => &self.exports.write(from_fn(|_| Export::unused(first)))[..],
+                    None => &[],
+                };
                 let tables = Tables {
                     max_message: $message,
                     slots,
-                    sessions: empty(&mut self.sessions),
-                    exports: Exports::new(empty(&mut self.exports)),
+                    sessions,
+                    exports: Exports::new(exports),
                     sleepers: empty(&mut self.sleepers),
                     client: self.client.write(client).first(),
                 };

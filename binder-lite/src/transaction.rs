@@ -120,6 +120,8 @@ impl Transaction {
     #[inline(always)]
     pub(crate) fn finish(&mut self, result: Result<(), StatusCode>) {
         if self.args.is_some() || self.answer.is_owed() {
+            // Keeps this a branch. As conditional instructions, it would cost even when it is skipped.
+            core::hint::black_box(());
             self.conclude(result);
         }
     }

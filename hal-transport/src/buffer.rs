@@ -66,6 +66,12 @@ pub(crate) fn keep_rolled() {
     core::hint::black_box(());
 }
 
+/// Keeps the compiler from making each instruction of a long block conditional, to save one branch.
+#[inline(always)]
+pub(crate) fn keep_branch() {
+    core::hint::black_box(());
+}
+
 /// Zeroes a secret.
 #[inline(never)]
 pub(crate) fn wipe(bytes: &mut [u8]) {

@@ -20,7 +20,9 @@ pub(crate) use pending::Pending;
 pub use proxy::FromBinder;
 
 use crate::compact::{Header, flag};
-use crate::engine::{CLIENT, Core, Fill, Outgoing, SessionEntry, SessionRef, Slot, Use};
+use crate::engine::{
+    CLIENT, CLIENT_TABLES, Core, Fill, Outgoing, SessionEntry, SessionRef, Slot, Use,
+};
 use pending::Outcome;
 
 /// What the core asks of the client. It is a trait so that a plain server links none of it.
@@ -92,6 +94,7 @@ impl Client {
         pending: &'static [Pending],
         mourners: &'static [Mourner],
     ) -> Self {
+        CLIENT_TABLES.start_using();
         Self {
             hooks: Cell::new(None),
             bereaved: Cell::new(false),

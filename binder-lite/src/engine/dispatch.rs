@@ -4,7 +4,7 @@ use core::mem::ManuallyDrop;
 
 use aidl_core_nostd::StatusCode;
 
-use super::{Core, Outgoing, SessionRef, Slot, Use};
+use super::{CLIENT_TABLES, Core, Outgoing, SessionRef, Slot, Use};
 use crate::answer::{Answer, Owed};
 use crate::binder::{Anchor, Owner};
 use crate::codes::is_method;
@@ -63,10 +63,23 @@ impl Core {
     /// Makes a handler the running one, and returns the one that was.
     #[inline(always)]
     pub(crate) fn switch_to(&self, current: Current) -> Current {
-        Current {
-            caller: self.caller.replace(current.caller),
-            call: self.call.replace(current.call),
-            unanswered: self.unanswered.replace(current.unanswered),
+        let caller = self.caller.replace(current.caller);
+        // The rest only tells a call that the handler makes what it nests in.
+        match CLIENT_TABLES.is_used() {
+            true => Current {
+                caller,
+                call: self.call.replace(current.call),
+                unanswered: self.unanswered.replace(current.unanswered),
+            },
+            false => Current { caller, ..current },
+        }
+    }
+
+    /// The running handler has answered.
+    #[inline(always)]
+    pub(crate) fn note_answer(&self) {
+        if CLIENT_TABLES.is_used() {
+            self.unanswered.set(false);
         }
     }
 

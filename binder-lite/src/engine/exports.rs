@@ -21,12 +21,12 @@ pub(crate) struct Export {
     knows_token: Cell<bool>,
     /// The [`Plain::key`] of the calls that need no further check.
     plain: Cell<u8>,
-    /// The session's place in the table of sessions.
-    entry: Cell<Option<&'static SessionEntry>>,
+    /// The session's place in the table of sessions, or any place while there is no session.
+    entry: Cell<&'static SessionEntry>,
 }
 
-impl Default for Export {
-    fn default() -> Self {
+impl Export {
+    pub(crate) fn unused(entry: &'static SessionEntry) -> Self {
         Self {
             binder: Strong::default(),
             session: Cell::new(0),
@@ -35,12 +35,10 @@ impl Default for Export {
             unsent: Cell::new(0),
             knows_token: Cell::new(false),
             plain: Cell::new(Plain::NO_KEY),
-            entry: Cell::new(None),
+            entry: Cell::new(entry),
         }
     }
-}
 
-impl Export {
     pub(super) fn knows_token(&self) -> bool {
         self.knows_token.get()
     }
@@ -97,7 +95,7 @@ impl Exports {
     #[inline(always)]
     pub(super) fn plain_target(&self, plain: Plain) -> Option<(SessionRef, &'static Anchor)> {
         let export = (self.with_id(plain.target())).filter(|it| it.plain.get() == plain.key())?;
-        let (entry, serial) = (export.entry.get()?, export.session.get());
+        let (entry, serial) = (export.entry.get(), export.session.get());
         Some((SessionRef { entry, serial }, export.binder.anchor()?))
     }
 
@@ -110,7 +108,7 @@ impl Exports {
             let export = entries.find(|export| export.binder.is_empty())?;
             export.binder.fill(object.retain());
             export.session.set(session.serial);
-            export.entry.set(Some(session.entry));
+            export.entry.set(session.entry);
             Some(export)
         })?;
         export.count.set(export.count.get().saturating_add(1));

@@ -6,6 +6,9 @@ use core::sync::atomic::Ordering::Relaxed;
 /// Whether some endpoint has made a call or read a binder.
 pub(crate) static CLIENT: Part = Part::new();
 
+/// Whether some endpoint has the tables for making calls.
+pub(crate) static CLIENT_TABLES: Part = Part::new();
+
 /// Whether some endpoint has had an async runner.
 pub(crate) static RUNNER: Part = Part::new();
 

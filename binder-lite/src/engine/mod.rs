@@ -20,7 +20,7 @@ use hal_transport::{Clock, Instant, Link, LinkError};
 
 pub(crate) use dispatch::{Current, Serve};
 pub(crate) use exports::{Export, Exports};
-pub(crate) use linked::{CLIENT, RUNNER};
+pub(crate) use linked::{CLIENT, CLIENT_TABLES, RUNNER};
 pub(crate) use send::{Fill, Outgoing, TOO_LARGE, write_nothing};
 pub(crate) use sessions::{Phase, SessionEntry, SessionRef};
 pub(crate) use slot::{Buffer, HEADROOM, Slot, Use};

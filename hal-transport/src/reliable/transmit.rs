@@ -29,7 +29,7 @@ impl<P: Port, M: AsMut<[u8]>, C: Crc32> ReliableLink<P, M, C> {
         let frame = connection.window.push_first(self.memory.as_mut(), len)?;
         let (control, tag) = connection.begin_message(0, 0);
         frame::seal(frame, control, tag, &mut self.crc);
-        connection.write(frame, &mut self.port);
+        connection.write_here(frame, &mut self.port);
         self.port.flush();
         Some(())
     }
@@ -143,6 +143,11 @@ impl Connection {
     /// Writes more of the frame that has been begun, and returns whether it is all written.
     #[inline(never)]
     fn write(&mut self, frame: &mut [u8], port: &mut impl Port) -> bool {
+        self.write_here(frame, port)
+    }
+
+    #[inline(always)]
+    fn write_here(&mut self, frame: &mut [u8], port: &mut impl Port) -> bool {
         match self.encoder.write_whole(frame, port) {
             true => self.end_frame(),
             false => self.write_in_parts(frame, port),

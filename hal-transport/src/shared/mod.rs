@@ -40,6 +40,7 @@ pub use self::layout::{MIN_REGION, Side};
 use self::outgoing::Outgoing;
 #[cfg(not(loom))]
 pub use self::region::{Region, region_at};
+use crate::buffer::keep_branch;
 use crate::link::{count, send_through_room};
 use crate::sync::{AtomicU32, fence};
 use crate::{Counters, Event, Instant, Link, LinkError, MAX_MESSAGE, Timeouts};
@@ -153,8 +154,7 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> SharedLink<R,
         let region = self.region.as_ref();
         let (own, _) = controls(region, self.side)?;
         (self.outgoing).push_whole(region, own, self.outbox.as_mut(), len, &mut self.cache)?;
-        self.doorbell.ring();
-        count(&mut self.counters.frames_sent);
+        self.note_sent();
         Some(())
     }
 
@@ -173,7 +173,23 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> SharedLink<R,
     #[cold]
     #[inline(never)]
     fn send_short_in_full(&mut self, len: usize, message: u64) -> bool {
-        send_through_room(self, len, message)
+        let region = self.region.as_ref();
+        let pushed = controls(region, self.side).and_then(|controls| {
+            (self.outgoing).push_short_around(region, controls, len, message, &mut self.cache)
+        });
+        match pushed {
+            Some(()) => self.note_sent(),
+            None => send_through_room(self, len, message),
+        }
+    }
+
+    /// Tells the peer of a message that went into the ring whole, and returns true.
+    #[inline(always)]
+    fn note_sent(&mut self) -> bool {
+        keep_branch();
+        self.doorbell.ring();
+        count(&mut self.counters.frames_sent);
+        true
     }
 
     /// Moves words both ways. Whatever it finds counts only if the peer has not restarted since.
@@ -239,6 +255,7 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> Link for Shar
                 if !is_current(peer, &self.epochs, &mut self.cache) {
                     return self.go_down(LinkError::PeerReset);
                 }
+                keep_branch();
                 self.incoming.give_back(own, &mut self.cache);
                 count(&mut self.counters.frames_received);
                 return Event::Message { len };
@@ -265,12 +282,10 @@ impl<R: AsRef<[AtomicU32]>, M: AsMut<[u8]>, D: Doorbell, C: Cache> Link for Shar
         let pushed = controls(region, self.side).and_then(|(own, _)| {
             (self.outgoing).push_short(region, own, len, message, &mut self.cache)
         });
-        if pushed.is_none() {
-            return self.send_short_in_full(len, message);
+        match pushed {
+            Some(()) => self.note_sent(),
+            None => self.send_short_in_full(len, message),
         }
-        self.doorbell.ring();
-        count(&mut self.counters.frames_sent);
-        true
     }
 
     fn is_flushed(&self) -> bool {

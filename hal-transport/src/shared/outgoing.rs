@@ -155,6 +155,40 @@ impl Outgoing {
         Some(())
     }
 
+    /// As [`push_short`](Self::push_short), after a look at the peer, and across the wrap.
+    #[inline(always)]
+    pub(super) fn push_short_around(
+        &mut self,
+        region: &[AtomicU32],
+        (own, peer): (&Control, &Control),
+        len: usize,
+        message: u64,
+        cache: &mut impl Cache,
+    ) -> Option<()> {
+        if self.clear_until == 0 || len > SHORT {
+            return None;
+        }
+        let ring = self.span.of(region);
+        cache.invalidate(peer);
+        let read = peer[word::READ].load(Acquire) as usize;
+        // A peer that keeps up has read everything, and every ring then has room.
+        if read != self.written {
+            return None;
+        }
+        let (mut word, mut rest, mut written) = (len as u32, message, read);
+        for _ in 0..words_for(4 + len) {
+            let cell = ring.0.get(written)?;
+            cell.store(word, Relaxed);
+            cache.clean(core::slice::from_ref(cell));
+            (word, rest, written) = (rest as u32, rest >> 32, ring.after(written, 1));
+        }
+        own[word::WRITTEN].store(written as u32, Release);
+        cache.clean(own);
+        (self.read, self.written) = (read, written);
+        self.clear_until = ring.end_of_run(written, read) - 1;
+        Some(())
+    }
+
     /// Takes on the reserved message, for [`push`](Self::push). False if there was no such room.
     #[inline(always)]
     pub(super) fn load(&mut self, outbox: &mut [u8], len: usize, secret: bool) -> bool {
