@@ -1,7 +1,9 @@
 //! The compact form of an interface, which comes from a device and so cannot be trusted.
 
+use std::fs;
+
 use host_codegen::model::{Decl, Model};
-use host_codegen::schema;
+use host_codegen::{Builder, schema};
 
 use crate::support::model;
 
@@ -64,6 +66,17 @@ fn a_schema_keeps_the_meaning() {
     let source = model(SOURCE);
     let decoded = schema::decode(&schema::encode(&source, source.decls[0].id)).unwrap();
     assert_eq!(decoded.decls.len(), source.decls.len());
+    assert_same_meaning(&source, &decoded);
+}
+
+#[test]
+fn a_schema_that_was_flashed_in_format_1_still_opens() {
+    let stored = harness::root().join("tests/data/stored");
+    let text = fs::read_to_string(stored.join("schema-1.aidl")).unwrap();
+    let checked = Builder::new().source("stored/T.aidl", text).check();
+    let source = checked.unwrap().into_model();
+    let decoded = schema::decode(&fs::read(stored.join("schema-1.bin")).unwrap()).unwrap();
+    assert_eq!(decoded.decls.len(), 7);
     assert_same_meaning(&source, &decoded);
 }
 

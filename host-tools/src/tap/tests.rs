@@ -1,6 +1,7 @@
 //! Scripts of messages, and what the trace and the capture make of them.
 
 use std::fs;
+use std::path::Path;
 use std::time::Duration;
 
 use binder_lite::__private::compact::{Header, MAX_HEADER, flag, op};
@@ -142,6 +143,23 @@ fn calls_meet_their_replies_in_the_trace_and_in_the_capture() {
         ]
     );
     assert_eq!(bench.decode(&bench.capture()).unwrap(), bench.lines);
+}
+
+#[test]
+fn a_capture_that_was_stored_in_format_1_still_opens() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/data/stored");
+    let capture = fs::read(folder.join("capture-1.pcapng")).unwrap();
+    assert_eq!(
+        Bench::new().decode(&capture).unwrap(),
+        [
+            "0.002000 h1 -> I\\u{1b}[2J.#4(hex:01000000) ! UNKNOWN_TRANSACTION [1.000 ms]",
+            "0.001000 h0 -> IAdd.add(a: 2, b: 3) = 5 [3.000 ms]",
+            "0.005000 h0 <- IAdd.add(hex:01000000 <argument `b`: NOT_ENOUGH_DATA>) [oneway]",
+            "0.006000 h0 -> IAdd.add(a: 0, b: 0) [no reply]",
+            "0.007000 the link went down",
+            "0.008000 h0 -> IKey.use(<sensitive>) = <sensitive> [1.000 ms]",
+        ]
+    );
 }
 
 #[test]
