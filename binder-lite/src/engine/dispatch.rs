@@ -219,6 +219,8 @@ impl Core {
 
     #[inline(never)]
     fn run_nested(&'static self, slot: &'static Slot) -> bool {
+        // Dropping the object runs user code, which must find the outer handler current again.
+        let _target = slot.target.get();
         let outer = self.switch_to(Current::NONE);
         self.run_alone(slot);
         self.switch_to(outer);

@@ -349,3 +349,59 @@ fn what_arrives_for_a_locked_object_runs_later_and_in_order() {
         assert_eq!(gated.given.take(), [10, 20, 30]);
     }
 }
+
+/// Runs a closure when it is dropped.
+struct Farewell<F: Fn()>(F);
+
+impl<F: Fn()> Drop for Farewell<F> {
+    fn drop(&mut self) {
+        self.0();
+    }
+}
+
+#[test]
+fn an_object_that_goes_with_a_nested_handler_may_make_a_call() {
+    let listener = leak(RefCell::new(None));
+    let peer = Peer::adder();
+    let (wire, endpoint, pool) = (peer.0, peer.1, pool::<1>());
+    let arrive = |message: &[u8]| wire.arriving.borrow_mut().push_back(message.to_vec());
+    let call_listener = || call(listener.borrow().as_ref().unwrap(), |_| {}).map(drop);
+    endpoint.set_root(object(move |call| {
+        if let Some(binder) = Binder::read(&mut call.args())? {
+            listener.replace(Some(binder));
+            return Ok(());
+        }
+        call.release_args();
+        let farewell = Farewell(move || {
+            // A plain call comes ahead of the replies to both calls to the listener.
+            arrive(&[B, 9, 1, 1, 41, 0, 0, 0]);
+            arrive(&[0x80 | A, 1]);
+            arrive(&[0x80 | A, 0]);
+            call_listener().unwrap();
+        });
+        let passing = pool.insert(Script::new(move |_| {
+            let _ = &farewell;
+            Ok(())
+        }))?;
+        endpoint.adopt(&passing);
+        tell(&passing, 0)?;
+        drop(passing);
+        call_listener()
+    }));
+    let get_root = [0x20 | A, 8, 0, 0, 0];
+    peer.send(&[&get_root]);
+    peer.send(&[&[0xc0 | A, 6, 2, 0, 0], &token()]);
+    peer.send(&[&[0x10 | A, 0, 2, 1], &words(&[1, 1, 0, 12]), &[0, 0, 1, 0]]);
+
+    // A call that keeps its token goes through the queue.
+    let sent = peer.send(&[&[0x20 | A, 1, 5, 2, 1], &token(), &words(&[0, 0])]);
+    assert!(sent.contains(&vec![0x82, 9, 42, 0, 0, 0]));
+    assert_eq!(sent.last().unwrap(), &[0x80, 5]);
+    assert!(pool.is_empty());
+    assert_eq!(
+        peer.send(&[&get_root]).len(),
+        1,
+        "the endpoint still serves"
+    );
+    peer.assert_b_works();
+}
