@@ -1,5 +1,6 @@
 //! Chooses the next transaction and runs its handler.
 
+use core::cell::Cell;
 use core::mem::ManuallyDrop;
 
 use aidl_core_nostd::StatusCode;
@@ -83,13 +84,18 @@ impl Core {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn enqueue(&self, slot: &'static Slot) {
         let mut last = &self.queue;
         while let Some(queued) = last.get() {
             last = &queued.next;
         }
-        last.set(Some(slot));
+        self.enqueue_at(last, slot);
+    }
+
+    #[inline(never)]
+    fn enqueue_at(&self, place: &Cell<Option<&'static Slot>>, slot: &'static Slot) {
+        slot.next.set(place.replace(Some(slot)));
         slot.used.set(Use::Queued);
         self.inbox.set(None);
         self.backlog.set(true);
@@ -262,7 +268,8 @@ impl Transaction {
             slot.call.set(answer.current().call);
             slot.code.set(self.code());
             slot.target.fill(target.retain());
-            answer.to.core.enqueue(slot);
+            // It was next to run, so nothing that is queued may overtake it.
+            answer.to.core.enqueue_at(&answer.to.core.queue, slot);
         }
         Ok(())
     }

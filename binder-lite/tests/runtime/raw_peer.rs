@@ -405,3 +405,41 @@ fn an_object_that_goes_with_a_nested_handler_may_make_a_call() {
     );
     peer.assert_b_works();
 }
+
+/// Notes each number that it is given. It is ready as `answers` says, and after those always.
+#[derive(Default)]
+struct Fickle {
+    answers: RefCell<VecDeque<bool>>,
+    given: RefCell<Vec<i32>>,
+}
+
+impl Stub for Fickle {
+    fn interface(&self) -> &'static Interface {
+        &SCRIPT
+    }
+
+    fn on_transact(&self, call: &mut Transaction) -> Outcome {
+        self.given.borrow_mut().push(call.args().read_i32()?);
+        Ok(())
+    }
+
+    fn is_ready(&self) -> bool {
+        self.answers.borrow_mut().pop_front().unwrap_or(true)
+    }
+}
+
+#[test]
+fn a_call_that_is_put_off_keeps_its_place_in_the_queue() {
+    let fickle = Object::leak(Fickle::default());
+    let peer = Peer::new(fickle.binder());
+    fickle.answers.replace([false; 100].into());
+    for number in [1, 2] {
+        peer.send(&[&[0x40 | A, 0, 1], &words(&[number])]);
+    }
+    // It is ready when the first call is chosen, and no longer when that is dispatched.
+    fickle.answers.replace([true, false].into());
+    for _ in 0..4 {
+        peer.1.poll();
+    }
+    assert_eq!(fickle.given.take(), [1, 2]);
+}
