@@ -6,7 +6,7 @@ use aidl_core_nostd::{StatusCode, Writer};
 use hal_transport::LinkError;
 
 use crate::compact::{Header, flag};
-use crate::engine::{Current, Fill, Outgoing, STALL_MILLIS, Serve, TOO_LARGE};
+use crate::engine::{Current, Fill, Outgoing, STALL_MILLIS, Serve, TOO_LARGE, write_nothing};
 use crate::interface::write_word;
 use crate::plain::Plain;
 
@@ -170,13 +170,16 @@ impl Answer {
     /// Fails the call if that needs no waiting. For a handler that will never finish.
     pub(crate) fn abandon(&self) {
         let Outgoing { core, session } = self.to;
-        if self.is_owed() && (session.is_local() || core.has_room()) {
-            let unanswered = core.unanswered.get();
-            let _ = self.send(0, &mut |writer: &mut Writer<'_>| {
-                writer.fail(StatusCode::FAILED_TRANSACTION);
-            });
-            // The running handler, if any, is another one.
-            core.unanswered.set(unanswered);
+        if !self.is_owed() {
+            return;
+        }
+        // Not `note_given`: the running handler, if any, is another one.
+        self.owed.set(Owed::Given);
+        let status = StatusCode::FAILED_TRANSACTION.get();
+        let header = Header::failure(session.key(), self.call, status);
+        match core.hooks().filter(|_| session.is_local()) {
+            Some(hooks) => _ = hooks.reply_locally(&self.to, &header, &mut write_nothing),
+            None => _ = self.to.try_send(&header, &mut write_nothing),
         }
     }
 

@@ -5,7 +5,7 @@ use aidl_core_nostd::StatusCode;
 use super::Client;
 use super::pending::Outcome;
 use crate::Binder;
-use crate::compact::Header;
+use crate::compact::{Header, flag};
 use crate::engine::{Fill, Outgoing, TOO_LARGE};
 
 /// Files a message as if it had arrived. Gives `None` if no buffer is free.
@@ -43,7 +43,10 @@ impl Client {
         header: &Header,
         fill: Fill<'_>,
     ) -> Result<(), StatusCode> {
-        let result = loop_back(to, None, header, fill).unwrap_or(Err(StatusCode::NO_BUFFER));
+        let result = match header.flags & flag::FAILED {
+            0 => loop_back(to, None, header, fill).unwrap_or(Err(StatusCode::NO_BUFFER)),
+            _ => Err(StatusCode::new(header.status()).unwrap_or(StatusCode::UNKNOWN_ERROR)),
+        };
         if let Err(status) = result {
             self.resolve(to.session, header.call_id(), Outcome::Failed(status));
             to.core.notify();

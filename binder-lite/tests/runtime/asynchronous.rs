@@ -233,6 +233,23 @@ fn dropping_the_workers_fails_their_calls() {
 }
 
 #[test]
+fn dropping_the_workers_fails_a_local_call_that_holds_the_last_buffer() {
+    let world = World {
+        pair: Pair::with_memory(binder_lite::memory![], binder_lite::memory![buffers = 1]),
+        ..World::new()
+    };
+    let object = AsyncObject::<_, 1>::leak(Sleepy::new(world));
+    let local = object.binder();
+    world.pair.server.adopt(&local);
+    let briefly = async {
+        select(object.serve(), world.sleep(10)).await;
+        pending::<()>().await;
+    };
+    let result = world.run(briefly, nap(&local, 100, None));
+    assert_eq!(result, Err(StatusCode::FAILED_TRANSACTION));
+}
+
+#[test]
 fn an_async_handler_calls_blocking_and_local_objects() {
     let (world, object, root) = sleepy_root::<2>();
     let callback = binder_lite::Object::leak(adder(7)).binder();
