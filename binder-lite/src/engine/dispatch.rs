@@ -1,6 +1,7 @@
 //! Chooses the next transaction and runs its handler.
 
 use core::cell::Cell;
+use core::iter::successors;
 use core::mem::ManuallyDrop;
 
 use aidl_core_nostd::StatusCode;
@@ -193,7 +194,10 @@ impl Core {
             // An object's oneway handlers do not overlap, unless that is all that can free a slot.
             let in_oneway = target.is_some_and(Anchor::is_in_oneway);
             let runs = ready && (crowded && calling || !in_oneway);
-            return if runs { Verdict::Run } else { Verdict::Hold };
+            return match runs && !self.would_overtake(slot) {
+                true => Verdict::Run,
+                false => Verdict::Hold,
+            };
         }
         // A refusal that waited for room would deepen the stack at the peer's will.
         if (serve == Serve::WithRoom || !ready) && !local && !has_room {
@@ -212,6 +216,19 @@ impl Core {
         } else {
             Verdict::Hold
         }
+    }
+
+    /// Whether a oneway transaction from the same session to the same object is queued before `slot`.
+    ///
+    /// The object may have become ready since that one was judged, as an interrupt can make it.
+    fn would_overtake(&self, slot: &Slot) -> bool {
+        let mut earlier = successors(self.queue.get(), |it| it.next.get())
+            .take_while(|&it| !core::ptr::eq(it, slot));
+        earlier.any(|it| {
+            it.is_oneway()
+                && it.session.get() == slot.session.get()
+                && (slot.target.anchor()).is_some_and(|target| it.target.is(target))
+        })
     }
 
     /// Runs a transaction that has left the queue. Returns true, so that a step can end in it.

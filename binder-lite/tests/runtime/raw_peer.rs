@@ -443,3 +443,18 @@ fn a_call_that_is_put_off_keeps_its_place_in_the_queue() {
     }
     assert_eq!(fickle.given.take(), [1, 2]);
 }
+
+#[test]
+fn an_object_that_becomes_ready_between_two_looks_keeps_its_order() {
+    let fickle = Object::leak(Fickle::default());
+    let peer = Peer::new(fickle.binder());
+    fickle.answers.replace([false; 100].into());
+    for number in [1, 2] {
+        peer.send(&[&[0x40 | A, 0, 1], &words(&[number])]);
+    }
+    fickle.answers.replace([false].into());
+    for _ in 0..4 {
+        peer.1.poll();
+    }
+    assert_eq!(fickle.given.take(), [1, 2]);
+}
