@@ -1,9 +1,8 @@
 //! The one place where the user sizes an endpoint.
 
-use core::array::from_fn;
 use core::mem::MaybeUninit;
 
-use hal_transport::{Clock, Link, MAX_MESSAGE, inbox_bytes};
+use hal_transport::{Clock, Link, MAX_MESSAGE, fill_table, inbox_bytes};
 
 use crate::Endpoint;
 use crate::asynch::Sleeper;
@@ -217,7 +216,7 @@ pub struct Memory<
     const CLIENTS: usize,
 > {
     core: MaybeUninit<Core>,
-    bytes: MaybeUninit<[[u8; BUFFER_BYTES]; BUFFERS]>,
+    bytes: [MaybeUninit<[u8; BUFFER_BYTES]>; BUFFERS],
     slots: MaybeUninit<[Slot; BUFFERS]>,
     sessions: MaybeUninit<[SessionEntry; SESSIONS]>,
     exports: MaybeUninit<[Export; OBJECTS]>,
@@ -237,7 +236,7 @@ macro_rules! impl_memory {
             pub const fn new() -> Self {
                 Self {
                     core: MaybeUninit::uninit(),
-                    bytes: MaybeUninit::uninit(),
+                    bytes: [const { MaybeUninit::uninit() }; BUFFERS],
                     slots: MaybeUninit::uninit(),
                     sessions: MaybeUninit::uninit(),
                     exports: MaybeUninit::uninit(),
@@ -260,17 +259,17 @@ macro_rules! impl_memory {
                 link: &'static mut dyn Link,
                 clock: &'static dyn Clock,
             ) -> Endpoint {
-                let mut buffers = self.bytes.write([[0; BUFFER_BYTES]; BUFFERS]).iter_mut();
-                let slots = self.slots.write(from_fn(|_| {
-                    let bytes = buffers.next().map(|bytes| bytes.as_mut_slice());
+                let mut buffers = self.bytes.iter_mut();
+                let slots = fill_table(&mut self.slots, || {
+                    let bytes = buffers.next().map(|it| &mut fill_table(it, || 0)[..]);
                     Slot::new($message, bytes.unwrap_or_default())
-                }));
+                });
                 let imports = empty(&mut self.imports);
                 let (pending, mourners) = (empty(&mut self.pending), empty(&mut self.mourners));
-                let client = from_fn(|_| Client::new(imports, pending, mourners));
+                let client = fill_table(&mut self.client, || Client::new(imports, pending, mourners));
                 let sessions = empty(&mut self.sessions);
                 let exports = match sessions.first() {
-                    Some(first) => &self.exports.write(from_fn(|_| Export::unused(first)))[..],
+                    Some(first) => &fill_table(&mut self.exports, || Export::unused(first))[..],
                     None => &[],
                 };
                 let tables = Tables {
@@ -279,7 +278,7 @@ macro_rules! impl_memory {
                     sessions,
                     exports: Exports::new(exports),
                     sleepers: empty(&mut self.sleepers),
-                    client: self.client.write(client).first(),
+                    client: client.first(),
                 };
                 Endpoint(self.core.write(Core::new(tables, link, clock)))
             }
@@ -302,5 +301,5 @@ impl_memory!(
 
 #[inline]
 fn empty<T: Default, const N: usize>(table: &'static mut MaybeUninit<[T; N]>) -> &'static [T] {
-    table.write(from_fn(|_| T::default()))
+    fill_table(table, T::default)
 }

@@ -43,6 +43,7 @@ pub mod shared;
 pub mod sim;
 pub mod spi;
 mod sync;
+mod table;
 mod time;
 mod timeouts;
 mod uart;
@@ -55,6 +56,8 @@ pub use pipe::{Pipe, PipePort};
 pub use port::Port;
 pub use reliable::{MAX_WINDOW, ReliableLink, window_bytes};
 pub use ring::ByteRing;
+#[doc(hidden)]
+pub use table::fill_table;
 pub use time::{Clock, Instant};
 pub use timeouts::Timeouts;
 pub use uart::{IoPort, RingPort};

@@ -17,6 +17,7 @@ struct Wire {
     /// The last message to arrive acknowledges what fills the link.
     drains: Cell<bool>,
     now: Cell<Instant>,
+    stack_at_restart: Cell<usize>,
 }
 
 struct RawLink(&'static Wire, [u8; 128], Counters);
@@ -24,6 +25,7 @@ struct RawLink(&'static Wire, [u8; 128], Counters);
 impl Link for RawLink {
     fn restart(&mut self, _: Instant, _: usize) {
         self.0.arriving.borrow_mut().clear();
+        self.0.stack_at_restart.set(stack_position());
     }
 
     fn poll(&mut self, _: Instant, inbox: &mut [u8]) -> Event {
@@ -457,4 +459,34 @@ fn an_object_that_becomes_ready_between_two_looks_keeps_its_order() {
         peer.1.poll();
     }
     assert_eq!(fickle.given.take(), [1, 2]);
+}
+
+#[test]
+fn the_largest_tables_are_filled_without_passing_over_the_stack() {
+    let start = || {
+        let memory = Box::leak(Box::new(memory![
+            message = 65_536,
+            buffers = 32,
+            sessions = 128,
+            objects = 4096,
+            proxies = 4096,
+            calls = 128,
+            recipients = 4096,
+            tasks = 4096
+        ]));
+        let wire = leak(Wire::default());
+        let link = Box::leak(Box::new(RawLink(wire, [0; 128], Counters::default())));
+        let top = stack_position();
+        Endpoint::new(memory, link, leak(wire));
+        top - wire.stack_at_restart.get()
+    };
+    let thread = std::thread::Builder::new().stack_size(32 << 20);
+    let depth = thread.spawn(start).unwrap().join().unwrap();
+    assert!(depth < 4096, "{depth} bytes");
+}
+
+#[inline(never)]
+fn stack_position() -> usize {
+    let local = 0_u8;
+    std::ptr::from_ref(std::hint::black_box(&local)).addr()
 }
