@@ -33,14 +33,10 @@ impl Core {
         let Some(link) = self.link.take() else {
             return Arrival::Nothing;
         };
-        let len = {
-            // The event's place on the stack is then free for the transaction.
-            let event = link.poll(now, &mut inbox);
-            self.link.set(Some(link));
-            let Event::Message { len } = event else {
-                return self.note_for(slot, inbox, event);
-            };
-            len
+        let event = link.poll(now, &mut inbox);
+        self.link.set(Some(link));
+        let Event::Message { len } = event else {
+            return self.note_for(slot, inbox, event);
         };
         slot.used.set(Use::Held);
         let Some(message) = inbox.get(..len) else {
