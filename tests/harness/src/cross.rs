@@ -178,7 +178,10 @@ fn lay_out(sysroot: &Path) -> Result<()> {
         let entry = entry?;
         symlink(entry.path(), rustlib.join(entry.file_name()))?;
     }
-    for program in ["cargo", "cargo-clippy", "clippy-driver", "rustdoc"] {
+    // Debian 12's Cargo fails on any git dependency, so the one that started this is preferred.
+    let cargo = env::var_os("CARGO").unwrap_or_else(|| "/usr/bin/cargo".into());
+    symlink(cargo, bin.join("cargo"))?;
+    for program in ["cargo-clippy", "clippy-driver", "rustdoc"] {
         symlink(Path::new("/usr/bin").join(program), bin.join(program))?;
     }
     symlink("/usr/bin/ld.lld", bin.join("rust-lld"))?;
