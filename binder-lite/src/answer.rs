@@ -89,8 +89,7 @@ impl Answer {
             let message = u64::from(header | word << 16) | u64::from(word >> 16) << 32;
             if core.with_link(|link| link.send_short(Plain::REPLY_LEN + len, message)) == Some(true)
             {
-                self.owed.set(Owed::Given);
-                core.note_answer();
+                self.note_given();
                 core.notify();
                 return Ok(());
             }

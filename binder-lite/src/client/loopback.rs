@@ -3,9 +3,9 @@
 use aidl_core_nostd::StatusCode;
 
 use super::Client;
-use super::pending::Outcome;
+use super::pending::{Outcome, failure_in};
 use crate::Binder;
-use crate::compact::{Header, flag};
+use crate::compact::Header;
 use crate::engine::{Fill, Outgoing, TOO_LARGE};
 
 /// Files a message as if it had arrived. Gives `None` if no buffer is free.
@@ -43,9 +43,9 @@ impl Client {
         header: &Header,
         fill: Fill<'_>,
     ) -> Result<(), StatusCode> {
-        let result = match header.flags & flag::FAILED {
-            0 => loop_back(to, None, header, fill).unwrap_or(Err(StatusCode::NO_BUFFER)),
-            _ => Err(StatusCode::new(header.status()).unwrap_or(StatusCode::UNKNOWN_ERROR)),
+        let result = match failure_in(header) {
+            Some(status) => Err(status),
+            None => loop_back(to, None, header, fill).unwrap_or(Err(StatusCode::NO_BUFFER)),
         };
         if let Err(status) = result {
             self.resolve(to.session, header.call_id(), Outcome::Failed(status));

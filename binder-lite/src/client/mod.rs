@@ -19,11 +19,11 @@ pub(crate) use imports::{Import, Imports};
 pub(crate) use pending::Pending;
 pub use proxy::FromBinder;
 
-use crate::compact::{Header, flag};
+use crate::compact::Header;
 use crate::engine::{
     CLIENT, CLIENT_TABLES, Core, Fill, Outgoing, SessionEntry, SessionRef, Slot, Use,
 };
-use pending::Outcome;
+use pending::{Outcome, failure_in};
 
 /// What the core asks of the client. It is a trait so that a plain server links none of it.
 pub(crate) trait ClientSide {
@@ -141,10 +141,7 @@ impl ClientSide for Client {
     }
 
     fn answer(&self, slot: &'static Slot, header: &Header) -> bool {
-        let outcome = match header.flags & flag::FAILED {
-            0 => Outcome::Replied(slot),
-            _ => Outcome::failed(header.status()),
-        };
+        let outcome = failure_in(header).map_or(Outcome::Replied(slot), Outcome::Failed);
         (slot.session.get()).is_some_and(|session| self.resolve(session, header.call_id(), outcome))
     }
 

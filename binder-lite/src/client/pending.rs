@@ -9,6 +9,7 @@ use aidl_core_nostd::StatusCode;
 
 use super::Client;
 use crate::Message;
+use crate::compact::{Header, flag};
 use crate::engine::{Core, SessionRef, Slot, Use};
 
 #[derive(Clone, Copy)]
@@ -17,10 +18,10 @@ pub(super) enum Outcome {
     Failed(StatusCode),
 }
 
-impl Outcome {
-    pub(super) fn failed(status: i32) -> Self {
-        Self::Failed(StatusCode::new(status).unwrap_or(StatusCode::UNKNOWN_ERROR))
-    }
+/// The transport status that a reply carries in place of a parcel, if it does.
+pub(super) fn failure_in(reply: &Header) -> Option<StatusCode> {
+    (reply.flags & flag::FAILED != 0)
+        .then(|| StatusCode::new(reply.status()).unwrap_or(StatusCode::UNKNOWN_ERROR))
 }
 
 /// One call that has been sent.

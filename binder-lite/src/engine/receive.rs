@@ -30,6 +30,7 @@ impl Core {
         let Some((slot, mut inbox)) = self.open_inbox() else {
             return self.receive_elsewhere();
         };
+        // This is `with_link` written out, which saves instructions on every message.
         let Some(link) = self.link.take() else {
             return Arrival::Nothing;
         };

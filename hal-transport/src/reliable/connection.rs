@@ -117,7 +117,7 @@ impl Connection {
         self.reset_timer();
     }
 
-    /// Starts the retry time-out again, from the next poll that has nothing to deliver.
+    /// Starts the retry time-out again, from the end of the next poll that takes no short path.
     #[inline(always)]
     pub(super) fn reset_timer(&mut self) {
         self.period = 0;

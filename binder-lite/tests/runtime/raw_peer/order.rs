@@ -149,33 +149,28 @@ impl Stub for Fickle {
     }
 }
 
-#[test]
-fn a_call_that_is_put_off_keeps_its_place_in_the_queue() {
+/// The order in which two queued oneway calls run, once the object gives these `answers`.
+fn order_after(answers: &[bool]) -> Vec<i32> {
     let fickle = Object::leak(Fickle::default());
     let peer = Peer::new(fickle.binder());
     fickle.answers.replace([false; 100].into());
     for number in [1, 2] {
         peer.send(&[&[0x40 | A, 0, 1], &words(&[number])]);
     }
-    // It is ready when the first call is chosen, and no longer when that is dispatched.
-    fickle.answers.replace([true, false].into());
+    fickle.answers.replace(answers.to_vec().into());
     for _ in 0..4 {
         peer.1.poll();
     }
-    assert_eq!(fickle.given.take(), [1, 2]);
+    fickle.given.take()
+}
+
+#[test]
+fn a_call_that_is_put_off_keeps_its_place_in_the_queue() {
+    // It is ready when the first call is chosen, and no longer when that is dispatched.
+    assert_eq!(order_after(&[true, false]), [1, 2]);
 }
 
 #[test]
 fn an_object_that_becomes_ready_between_two_looks_keeps_its_order() {
-    let fickle = Object::leak(Fickle::default());
-    let peer = Peer::new(fickle.binder());
-    fickle.answers.replace([false; 100].into());
-    for number in [1, 2] {
-        peer.send(&[&[0x40 | A, 0, 1], &words(&[number])]);
-    }
-    fickle.answers.replace([false].into());
-    for _ in 0..4 {
-        peer.1.poll();
-    }
-    assert_eq!(fickle.given.take(), [1, 2]);
+    assert_eq!(order_after(&[false]), [1, 2]);
 }
